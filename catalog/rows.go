@@ -1,6 +1,7 @@
 package catalog
 
 import (
+	"strings"
 	"time"
 
 	"github.com/mac-archiver/mac-archiver/codec"
@@ -67,6 +68,12 @@ type Folder struct {
 	// Problem says why the last run could not read all of the folder.
 	Problem string
 }
+
+// Name returns the path with / between its levels.
+func (f Folder) Name() string { return strings.Join(f.Path, "/") }
+
+// Merged reports whether the folder came from another archive, whose history it belongs to.
+func (f Folder) Merged() bool { return f.ID >= partSpan }
 
 // Message is one message, or one bare Mac file, that a run has seen.
 type Message struct {
@@ -151,13 +158,32 @@ type Counts struct {
 	Unreadable int64 `json:"unreadable"`
 }
 
+func (c Counts) summed() Counts {
+	c.Seen = c.Read + c.Cleared + c.Filtered + c.Failed
+	c.Files = c.OK + c.Damaged + c.Unreadable
+	return c
+}
+
+// Add adds other to c.
+func (c *Counts) Add(other Counts) {
+	c.Read += other.Read
+	c.Cleared += other.Cleared
+	c.Filtered += other.Filtered
+	c.Failed += other.Failed
+	c.Kept += other.Kept
+	c.OK += other.OK
+	c.Damaged += other.Damaged
+	c.Unreadable += other.Unreadable
+	*c = c.summed()
+}
+
 // Run is one link of an archive's history.
 type Run struct {
 	ID int64
 	// Part names the merged archive that the run came from, and is empty for this archive's own runs.
 	Part                     string
 	Command, Source, Version string
-	// Finished is zero, and Outcome and Digest are empty, until the run is sealed.
+	// Outcome and Digest are empty until the run is sealed. Finished stays zero for a run that was killed.
 	Started, Finished time.Time
 	Outcome           string
 	Counts            Counts

@@ -1,0 +1,5 @@
+//go:build cgo
+
+package catalog
+
+const builtWithCgo = true
