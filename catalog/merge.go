@@ -9,6 +9,9 @@ import (
 	"slices"
 )
 
+// ErrSameArchive is what [Writer.Merge] returns for the writer's own folder.
+var ErrSameArchive = errors.New("an archive cannot be merged into itself")
+
 // Merged says what [Writer.Merge] did with one archive.
 type Merged struct {
 	// Digest is the merged archive's latest, which verify accepts here too.
@@ -23,7 +26,7 @@ type Merged struct {
 // It is all or nothing, and refuses an archive that is damaged.
 func (w *Writer) Merge(ctx context.Context, dir string) (Merged, error) {
 	if sameFolder(dir, w.dir) {
-		return Merged{}, errors.New("an archive cannot be merged into itself")
+		return Merged{}, ErrSameArchive
 	}
 	from, err := openSealed(ctx, dir)
 	if err != nil {

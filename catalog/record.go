@@ -120,9 +120,9 @@ func (w *Writer) SetFlags(folderID int64, ref Ref, flags []string) error {
 // Known is the little that a run needs to know of each message that the archive has.
 type Known struct {
 	Ref
-	State State
-	Kept  bool
-	Flags []string
+	State          State
+	Kept, HasFiles bool
+	Flags          []string
 }
 
 // EachKnown calls visit, which must not use the writer, for every recorded message of a folder.
@@ -130,9 +130,10 @@ func (w *Writer) EachKnown(folderID int64, visit func(Known)) error {
 	return w.write(func(l *ledger) error {
 		for known, err := range each(uncancelled, l, func(rows *sql.Rows) (Known, error) {
 			var k Known
-			err := rows.Scan(&k.UIDValidity, &k.UID, &k.Key, &k.State, &k.Kept, flagsColumn{&k.Flags})
+			err := rows.Scan(&k.UIDValidity, &k.UID, &k.Key, &k.State, &k.Kept, &k.HasFiles, flagsColumn{&k.Flags})
 			return k, err
-		}, "SELECT uid_validity, uid, key, state, kept, flags FROM messages WHERE folder = ?", folderID) {
+		}, `SELECT uid_validity, uid, key, state, kept, kept AND EXISTS (SELECT 1 FROM files WHERE message = messages.id), flags
+			FROM messages WHERE folder = ?`, folderID) {
 			if err != nil {
 				return err
 			}

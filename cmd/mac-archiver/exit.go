@@ -1,0 +1,68 @@
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+
+	"github.com/mac-archiver/mac-archiver/catalog"
+)
+
+const (
+	exitDone        = 0
+	exitFailed      = 1
+	exitUsage       = 2
+	exitProblems    = 3
+	exitTryLater    = 75
+	exitLogin       = 77
+	exitInterrupted = 130
+)
+
+var (
+	// errProblems marks work that was done to its end, but met damage or left messages behind.
+	errProblems    = errors.New("done, with problems")
+	errInterrupted = errors.New("interrupted; progress is saved, and the next run resumes")
+)
+
+// usageError is a command line that cannot be right, whatever the state of the world.
+type usageError struct{ error }
+
+func (e usageError) Unwrap() error { return e.error }
+
+func usagef(format string, args ...any) error { return usageError{fmt.Errorf(format, args...)} }
+
+// exitCode is the one place where errors become exit codes.
+func exitCode(ctx context.Context, err error) int {
+	switch {
+	case err == nil:
+		return exitDone
+	case ctx.Err() != nil:
+		return exitInterrupted
+	case errors.As(err, new(usageError)):
+		return exitUsage
+	case errors.Is(err, catalog.ErrLocked):
+		return exitTryLater
+	case errors.Is(err, catalog.ErrStorage):
+		return exitFailed
+	case errors.Is(err, errProblems):
+		return exitProblems
+	}
+	return exitFailed
+}
+
+// outcome is the word for an exit code in summaries and in the archive's history.
+func outcome(code int) string {
+	switch code {
+	case exitDone:
+		return "done"
+	case exitProblems:
+		return "problems"
+	case exitTryLater:
+		return "try-later"
+	case exitLogin:
+		return "login-refused"
+	case exitInterrupted:
+		return "interrupted"
+	}
+	return "failed"
+}
