@@ -173,6 +173,9 @@ func (w *Writer) Put(content *Spool) (Object, error) {
 	})
 }
 
+// RunID returns the run's number.
+func (w *Writer) RunID() int64 { return w.ledger.run }
+
 // Counts returns the run's totals so far.
 func (w *Writer) Counts() Counts {
 	w.mu.Lock()
