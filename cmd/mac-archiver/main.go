@@ -9,7 +9,7 @@ import (
 	"strings"
 	"syscall"
 
-	"github.com/mac-archiver/mac-archiver/reports/terminal"
+	"github.com/mac-archiver/mac-archiver/internal/terminal"
 )
 
 func main() {

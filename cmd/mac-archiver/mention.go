@@ -4,7 +4,7 @@ import (
 	"fmt"
 
 	"github.com/mac-archiver/mac-archiver/catalog"
-	"github.com/mac-archiver/mac-archiver/reports/terminal"
+	"github.com/mac-archiver/mac-archiver/internal/terminal"
 )
 
 // messageMention points a reader of a summary to a message.

@@ -10,7 +10,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/mac-archiver/mac-archiver/catalog"
-	"github.com/mac-archiver/mac-archiver/reports/terminal"
+	"github.com/mac-archiver/mac-archiver/internal/terminal"
 )
 
 func newMergeCommand(a *app) *cobra.Command {

@@ -12,7 +12,7 @@ import (
 	"github.com/spf13/pflag"
 
 	"github.com/mac-archiver/mac-archiver/catalog"
-	"github.com/mac-archiver/mac-archiver/reports/terminal"
+	"github.com/mac-archiver/mac-archiver/internal/terminal"
 )
 
 // runFlags belong to every command that writes to an archive.
