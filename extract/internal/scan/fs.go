@@ -1,0 +1,3 @@
+package scan
+
+func (w *walker) decodeFS(it *item) error { return nil }
