@@ -73,7 +73,6 @@ func TestCorpus(t *testing.T) {
 						t.Errorf("%s is %q, want %q (%v)", field, got[field], want[field], files[i].Problems)
 					}
 				}
-				t.Log(files[i].Problems, files[i].Attributes)
 			}
 			isMacBinary := len(files) > 0 && files[0].Format == codec.MacBinary
 			codectest.Equal(t, "detection as MacBinary", macbinary.Detect(content, int64(len(content))), isMacBinary)

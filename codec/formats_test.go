@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"github.com/mac-archiver/mac-archiver/codec/applefile"
 	"github.com/mac-archiver/mac-archiver/codec/binhex"
+	"github.com/mac-archiver/mac-archiver/codec/fsobject"
 	"github.com/mac-archiver/mac-archiver/codec/internal/codectest"
 	"github.com/mac-archiver/mac-archiver/codec/macbinary"
 )
@@ -16,6 +17,9 @@ func decodeAny(t codectest.T, content []byte) []codectest.Decoded {
 	}
 	if macbinary.Detect(content, int64(len(content))) {
 		return []codectest.Decoded{codectest.Decode(t, macbinary.Decode, content)}
+	}
+	if fsobject.Detect(content) {
+		return codectest.All(t, fsobject.NewReader(bytes.NewReader(content)).Next)
 	}
 	return codectest.Scan(t, binhex.NewScanner(bytes.NewReader(content)))
 }
