@@ -6,6 +6,8 @@ import (
 	"encoding/hex"
 	"fmt"
 	"io"
+	"slices"
+	"strings"
 	"time"
 
 	"github.com/mac-archiver/mac-archiver/codec"
@@ -22,6 +24,12 @@ type File struct {
 	Status     string       `json:"status"`
 	DataSHA256 string       `json:"data_sha256"`
 	RsrcSHA256 string       `json:"rsrc_sha256"`
+}
+
+// SameFiles reports whether two lists are equal but for their order.
+func SameFiles(a, b []File) bool {
+	byName := func(a, b File) int { return strings.Compare(a.Name, b.Name) }
+	return slices.Equal(slices.SortedFunc(slices.Values(a), byName), slices.SortedFunc(slices.Values(b), byName))
 }
 
 type macFile struct {
@@ -102,7 +110,7 @@ var forms = []struct {
 func (g *generator) macEntity(text string) (string, *File) {
 	form := forms[g.macFiles%len(forms)]
 	g.macFiles++
-	size := g.attachmentSize(meanMacFile)
+	size := g.around(meanMacFile)
 	date := codec.Date{Time: time.Date(1993, time.March, g.macFiles%1500, 12, 0, 0, 0, time.UTC)}
 	f := &macFile{data: g.noise(1 + size*9/10), rsrc: g.noise(1 + size/10), File: codec.File{
 		Name: fmt.Sprintf("Document %d", g.macFiles), Finder: codec.NewFinderInfo("W6BN", "MSWD", 0), Created: date, Modified: date,

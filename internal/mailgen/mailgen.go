@@ -24,8 +24,9 @@ type Options struct {
 	Seed     uint64
 	// MacEvery puts a Mac file in one of that many messages, instead of three of a hundred.
 	MacEvery int
-	// Shrink divides the size of every attachment.
-	Shrink int
+	// Shrink divides the size of every text and attachment.
+	Shrink    int
+	InboxOnly bool
 }
 
 // Message is a generated message.
@@ -90,7 +91,7 @@ var flagSets = [][]string{nil, {`\Seen`}, {`\Seen`}, {`\Answered`, `\Seen`}, {`\
 
 func (g *generator) message(number int) Message {
 	m := Message{Folder: Folders[0]}
-	if g.IntN(5) >= 2 {
+	if !g.InboxOnly && g.IntN(5) >= 2 {
 		m.Folder = Folders[1+g.IntN(len(Folders)-1)]
 	}
 	m.Date = time.Date(1994, time.January, 1, 9, 0, 0, 0, time.UTC).Add(time.Duration(number) * 97 * time.Minute)
@@ -116,9 +117,9 @@ func (g *generator) message(number int) Message {
 }
 
 // around returns a size between a tenth of mean and nearly twice it.
-func (g *generator) around(mean int) int { return mean/10 + g.IntN(mean*18/10+1) }
-
-func (g *generator) attachmentSize(mean int) int { return g.around(mean / cmp.Or(g.Shrink, 1)) }
+func (g *generator) around(mean int) int {
+	return (mean/10 + g.IntN(mean*18/10+1)) / cmp.Or(g.Shrink, 1)
+}
 
 func (g *generator) noise(size int) []byte {
 	content := make([]byte, size)
@@ -153,6 +154,6 @@ var attachmentKinds = []struct{ mediaType, extension, magic string }{
 
 func (g *generator) attachment(number int) string {
 	kind := attachmentKinds[g.IntN(len(attachmentKinds))]
-	content := append([]byte(kind.magic), g.noise(g.attachmentSize(meanAttachment))...)
+	content := append([]byte(kind.magic), g.noise(g.around(meanAttachment))...)
 	return base64Part(kind.mediaType, fmt.Sprintf("file%d.%s", number, kind.extension), content)
 }

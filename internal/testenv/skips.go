@@ -10,8 +10,9 @@ import (
 
 var announced sync.Map
 
-// skip also tells the terminal, once for each reason, because `go test ./...` hides the output of a package that passes.
-func skip(tb testing.TB, reason string) {
+// Skip skips a test for want of something that CI cannot install.
+// It also tells the terminal, once for each reason, because `go test ./...` hides the output of a package that passes.
+func Skip(tb testing.TB, reason string) {
 	tb.Helper()
 	if _, again := announced.LoadOrStore(reason, true); !again && !testing.Verbose() {
 		if terminal, err := os.OpenFile("/dev/tty", os.O_WRONLY, 0); err == nil {

@@ -14,7 +14,7 @@ func Missing(tb testing.TB, what string) {
 	if os.Getenv("MAC_ARCHIVER_NO_SKIP") != "" {
 		tb.Fatalf("this test needs %s", what)
 	}
-	skip(tb, what)
+	Skip(tb, what)
 }
 
 // Tool returns the path of an outside program, which the named Debian package provides.
@@ -35,7 +35,7 @@ func Corpus(tb testing.TB) string {
 	tb.Helper()
 	dir := os.Getenv("MAC_ARCHIVER_CORPUS")
 	if dir == "" {
-		skip(tb, "the folder of sample files that MAC_ARCHIVER_CORPUS names")
+		Skip(tb, "the folder of sample files that MAC_ARCHIVER_CORPUS names")
 	}
 	return dir
 }
