@@ -56,11 +56,18 @@ func isMaildir(dir string) bool {
 			present = append(present, path)
 		}
 	}
-	if len(present) != 1 {
-		return len(present) > 1 && (isDir(filepath.Join(dir, "cur")) || isEmptyOrDelivered(present[0])) ||
-			exists(filepath.Join(dir, folderMarker))
+	if len(present) == len(maildirParts) || exists(filepath.Join(dir, folderMarker)) {
+		return true
 	}
-	return filepath.Base(present[0]) != "tmp" && errors.Is(findDelivered(present[0]), errDelivered)
+	// Other folders are called new or tmp too, so the names within decide.
+	var delivered, other bool
+	for _, path := range present {
+		if filepath.Base(path) != "tmp" {
+			verdict := findDelivered(path)
+			delivered, other = delivered || errors.Is(verdict, errDelivered), other || errors.Is(verdict, errOtherName)
+		}
+	}
+	return delivered || len(present) > 1 && !other
 }
 
 var (
@@ -80,8 +87,6 @@ func findDelivered(dir string) error {
 		return errOtherName
 	})
 }
-
-func isEmptyOrDelivered(dir string) bool { return !errors.Is(findDelivered(dir), errOtherName) }
 
 // isMailbox reports whether a file is a folder of its own.
 func isMailbox(path string, info fs.FileInfo, f form) bool {

@@ -41,7 +41,7 @@ func (r *reader) readOpenFile(f *file) error {
 		return r.withContent(f, form, r.readEmlx)
 	case form.kind == messageFile:
 		return r.withContent(f, form, r.readMessage)
-	case len(form.head) > 0 || f.spool == nil:
+	case f.content.Size() > 0 || f.spool == nil:
 		r.readBare(f, form)
 	}
 	return nil

@@ -123,7 +123,7 @@ func (w *walker) visitDir(p place) {
 		s.maildir = p.dir
 	}
 	subdirs, listErr := w.visitFiles(p, s, false)
-	s.problem = errors.Join(s.problem, err, listErr)
+	s.problem = errors.Join(s.problem, cmp.Or(listErr, err))
 	for _, name := range subdirs {
 		child := place{dir: filepath.Join(p.dir, name), path: p.path, subscriptions: list}
 		switch {
