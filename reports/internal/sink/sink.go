@@ -1,0 +1,87 @@
+// Package sink writes a tree of files to a folder, a tar or a zip. No sink overwrites anything,
+// and none looks whole before it is.
+//
+// The zip writer is our own because archive/zip keeps every member's header in memory until it closes.
+package sink
+
+import (
+	"io"
+	"strings"
+	"time"
+)
+
+const (
+	// Incomplete names what a failed or killed export leaves at the top of its target.
+	Incomplete = "export-incomplete"
+	// UnknownSize is a File's Size when only writing the file can tell.
+	UnknownSize = -1
+
+	fileMode   = 0o600
+	folderMode = 0o700
+	bufferSize = 256 << 10
+)
+
+// Sink receives folders before what is in them. Paths are relative, with / between their levels.
+type Sink interface {
+	AddFolder(path string, modified time.Time) error
+	AddFile(File) error
+	// Commit completes the target.
+	Commit() error
+	// Abort removes what was written or, in a stream, makes it end in an error. It does nothing after a Commit that succeeded.
+	Abort()
+}
+
+// File is one file on its way to a Sink.
+type File struct {
+	Path     string
+	Modified time.Time
+	Size     int64
+	// Write may be called twice, and gives the same bytes each time.
+	Write func(io.Writer) error
+}
+
+// Open returns the sink that target's name asks for. "-" is a tar written to stdout.
+// With forceTar, a name that would give a folder or a zip gives a tar.
+func Open(target string, forceTar bool, stdout io.Writer) (Sink, error) {
+	if target == "-" {
+		return newTar(stream{stdout}, false), nil
+	}
+	name := strings.ToLower(target)
+	compressed := strings.HasSuffix(name, ".tar.gz") || strings.HasSuffix(name, ".tgz")
+	isTar := forceTar || compressed || strings.HasSuffix(name, ".tar")
+	if !isTar && !strings.HasSuffix(name, ".zip") {
+		return newFolder(target)
+	}
+	out, err := Stage(target, false)
+	if err != nil {
+		return nil, err
+	}
+	if isTar {
+		return newTar(out, compressed), nil
+	}
+	return newZip(out), nil
+}
+
+// output is where a tar or zip goes.
+type output interface {
+	io.Writer
+	Commit() error
+	Abort()
+}
+
+type stream struct{ io.Writer }
+
+func (stream) Commit() error { return nil }
+func (stream) Abort()        {}
+
+// Counter passes bytes on and counts them.
+type Counter struct {
+	To io.Writer
+	N  int64
+}
+
+func (c *Counter) Write(p []byte) (int, error) {
+	n, err := c.To.Write(p)
+	c.N += int64(n)
+	return n, err
+}
