@@ -24,3 +24,11 @@ func (a *Archive) OtherPieces(ctx context.Context, fileID int64) ([]Message, err
 		CROSS JOIN messages AS other ON other.id = pieces.message
 		WHERE files.id = ? AND other.folder = own.folder AND other.id <> own.id) ORDER BY messages.id`, fileID))
 }
+
+// Exceptions streams, folder by folder, the messages that failed, were filtered, or were read with a doubt.
+// With unkept, it adds every other message whose bytes are not in the store.
+func (a *Archive) Exceptions(ctx context.Context, unkept bool) iter.Seq2[Message, error] {
+	return each(ctx, a.db, scanMessage, selectMessages+`
+		WHERE state IN ('failed', 'filtered') OR state = 'read' AND reason <> '' OR ? AND NOT kept
+		ORDER BY messages.folder, messages.uid_validity, uid, messages.key`, unkept)
+}

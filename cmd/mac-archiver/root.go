@@ -54,6 +54,10 @@ Exit codes: 0 done, 1 failed, 2 wrong usage, 3 done with problems, 75 try later,
 	root.MarkFlagsMutuallyExclusive("quiet", "verbose")
 
 	root.AddCommand(
+		newListCommand(a),
+		newShowCommand(a),
+		newStatusCommand(a),
+		newExportCommand(a),
 		newVerifyCommand(a),
 		newMergeCommand(a),
 	)

@@ -36,7 +36,7 @@ type File struct {
 	Path     string
 	Modified time.Time
 	Size     int64
-	// Write may be called twice, and gives the same bytes each time.
+	// Write may be called twice if Size is unknown, and then gives the same bytes each time.
 	Write func(io.Writer) error
 }
 

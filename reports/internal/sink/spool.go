@@ -4,6 +4,7 @@ import (
 	"bufio"
 	"io"
 	"os"
+	"time"
 )
 
 // Spool holds a list that grows with an export and is written at its end. The zero value is ready to use.
@@ -39,6 +40,11 @@ func (s *Spool) CopyTo(w io.Writer) error {
 	}
 	_, err := io.Copy(w, io.NewSectionReader(s.file, 0, s.size))
 	return err
+}
+
+// File returns the content as a file for a Sink.
+func (s *Spool) File(path string, modified time.Time) File {
+	return File{Path: path, Modified: modified, Size: s.size, Write: s.CopyTo}
 }
 
 // Discard frees the spool.
