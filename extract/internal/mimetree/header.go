@@ -58,7 +58,7 @@ func (p *parser) readHeader() (*header, error) {
 			if p.endsHeader(line, lastBreak) {
 				return h, nil
 			}
-		case p.isDelimiter(line):
+		case p.isDelimiter(line), h.isFSBody(line.Text):
 			p.lines.MoveTo(line.Start)
 			return h, nil
 		case line.Start > start && (line.Text[0] == ' ' || line.Text[0] == '\t'):
@@ -70,6 +70,11 @@ func (p *parser) readHeader() (*header, error) {
 		}
 		lastBreak = line.Break
 	}
+}
+
+// isFSBody matches the first line of an FS object where the draft's example has it: indented like a fold, with no blank line before.
+func (h *header) isFSBody(text []byte) bool {
+	return lines.HasPrefixFold(bytes.TrimSpace(h.fields[fieldType]), "file/fs") && bytes.HasPrefix(bytes.TrimSpace(text), []byte("["))
 }
 
 // endsHeader tells an empty line from the second half of CR CR LF, which a doubled conversion leaves on every line.

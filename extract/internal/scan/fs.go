@@ -1,3 +1,35 @@
 package scan
 
-func (w *walker) decodeFS(it *item) error { return nil }
+import (
+	"errors"
+	"io"
+
+	"github.com/mac-archiver/mac-archiver/codec"
+	"github.com/mac-archiver/mac-archiver/codec/fsobject"
+)
+
+// decodeFS emits each file of an FS object.
+func (w *walker) decodeFS(it *item) error {
+	return w.withBody(it, func(body *io.SectionReader, problems []codec.Problem) error {
+		reader := fsobject.NewReader(io.NewSectionReader(body, 0, body.Size()))
+		var err error
+		for err == nil {
+			err = w.decodeFSFile(reader, it, problems)
+		}
+		if errors.Is(err, io.EOF) || errors.Is(err, codec.ErrFormat) {
+			return nil
+		}
+		return err
+	})
+}
+
+func (w *walker) decodeFSFile(reader *fsobject.Reader, it *item, problems []codec.Problem) error {
+	find, forks := w.newFind()
+	defer find.release()
+	file, err := reader.Next(forks)
+	if err != nil {
+		return err
+	}
+	find.File = *file
+	return w.emit(find, it, problems)
+}

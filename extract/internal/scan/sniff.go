@@ -7,6 +7,7 @@ import (
 
 	"github.com/mac-archiver/mac-archiver/codec"
 	"github.com/mac-archiver/mac-archiver/codec/applefile"
+	"github.com/mac-archiver/mac-archiver/codec/fsobject"
 	"github.com/mac-archiver/mac-archiver/codec/macbinary"
 	"github.com/mac-archiver/mac-archiver/extract/internal/lines"
 	"github.com/mac-archiver/mac-archiver/extract/internal/mimetree"
@@ -137,7 +138,7 @@ func isUnencoded(raw []byte, c mimetree.Content) bool {
 	}
 	_, isApple := applefile.Detect(raw)
 	begin, isBegin := transfer.ParseBegin(line)
-	return isApple || isBegin && !begin.Base64 || macbinary.Detect(raw, -1) || startsBinHex(raw) ||
+	return isApple || isBegin && !begin.Base64 || macbinary.Detect(raw, -1) || startsBinHex(raw) || fsobject.Detect(raw) ||
 		c.IsMessage() && bytes.Contains(line, []byte(": "))
 }
 

@@ -1,8 +1,12 @@
 package transfer
 
 import (
+	"bufio"
+	"errors"
 	"io"
 
+	"github.com/mac-archiver/mac-archiver/codec"
+	"github.com/mac-archiver/mac-archiver/codec/lzju90"
 	"github.com/mac-archiver/mac-archiver/extract/internal/lines"
 )
 
@@ -35,5 +39,15 @@ func (d *hexDecoder) finish() {
 }
 
 func decodeLZJU90(w io.Writer, source *io.SectionReader) (Report, error) {
-	return Report{}, nil
+	var report Report
+	result, err := lzju90.Decode(w, bufio.NewReader(io.NewSectionReader(source, 0, source.Size())))
+	if errors.Is(err, codec.ErrFormat) {
+		report.damage("The part is labelled LZJU90 but holds none.")
+		return report, nil
+	}
+	for _, clause := range result.Damage {
+		report.damage("The LZJU90 data " + clause + ".")
+	}
+	report.Ended = result.CRC == codec.CRCOK
+	return report, err
 }
