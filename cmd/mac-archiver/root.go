@@ -61,6 +61,7 @@ Exit codes: 0 done, 1 failed, 2 wrong usage, 3 done with problems, 75 try later,
 		newVerifyCommand(a),
 		newMergeCommand(a),
 	)
+	addBuiltinCommands(root)
 	return root
 }
 
