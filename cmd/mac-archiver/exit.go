@@ -6,6 +6,7 @@ import (
 	"fmt"
 
 	"github.com/mac-archiver/mac-archiver/catalog"
+	"github.com/mac-archiver/mac-archiver/imapsync"
 )
 
 const (
@@ -44,6 +45,10 @@ func exitCode(ctx context.Context, err error) int {
 		return exitTryLater
 	case errors.Is(err, catalog.ErrStorage):
 		return exitFailed
+	case errors.Is(err, imapsync.ErrLogin):
+		return exitLogin
+	case errors.Is(err, imapsync.ErrTryLater):
+		return exitTryLater
 	case errors.Is(err, errProblems):
 		return exitProblems
 	}

@@ -107,11 +107,14 @@ func (c *Conn) Close() {
 		_ = c.writeLine("Z LOGOUT") // A courtesy, which keeps the server's log clean.
 		c.sending.Unlock()
 	}
-	c.fail(net.ErrClosed)
+	c.Abort()
 	if c.client != nil {
 		<-c.client.Closed()
 	}
 }
+
+// Abort fails what is pending at once. Any goroutine may call it.
+func (c *Conn) Abort() { _ = c.fail(net.ErrClosed) } // The pending commands report it.
 
 // fail ends the connection, and returns the first reason that it was given.
 func (c *Conn) fail(reason error) error {

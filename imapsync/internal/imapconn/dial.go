@@ -174,6 +174,13 @@ func (d *Dialer) Pace(ctx context.Context) error {
 	return sleep(ctx, time.Until(until))
 }
 
+// Paused reports whether [Dialer.Pace] would wait.
+func (d *Dialer) Paused() bool {
+	d.mutex.Lock()
+	defer d.mutex.Unlock()
+	return time.Now().Before(d.pausedUntil)
+}
+
 func sleep(ctx context.Context, duration time.Duration) error {
 	if duration > 0 {
 		select {

@@ -20,6 +20,8 @@ var (
 	ErrBudget = fmt.Errorf("the --max-bytes budget is spent, and the next run will resume: %w", ErrTryLater)
 	// ErrLost marks a connection that could not be made, broke or fell silent.
 	ErrLost = errors.New("connection failed")
+	// ErrSilent marks the [ErrLost] of a server that stopped answering.
+	ErrSilent = errors.New("the server was silent")
 	// ErrCrowded marks a server that wants fewer connections.
 	ErrCrowded = errors.New("the server allows no more connections")
 )
@@ -54,8 +56,19 @@ func (r *Refusal) mentions(phrases ...string) bool {
 
 // passing tells a refusal that is about the moment from one that is about the command.
 func (r *Refusal) passing() bool {
-	return slices.Contains([]string{"UNAVAILABLE", "THROTTLED", "INUSE"}, r.Code) || r.Is(ErrCrowded) || r.expired() ||
-		r.mentions("throttled", "backoff time", "bandwidth limits", "rate limit", "server unavailable")
+	return r.Code == "UNAVAILABLE" || r.Code == "INUSE" || r.mentions("server unavailable") || r.aboutAccount()
+}
+
+// aboutAccount tells a refusal that any other command would have met too.
+func (r *Refusal) aboutAccount() bool {
+	return r.Code == "THROTTLED" || r.Is(ErrCrowded) || r.expired() ||
+		r.mentions("throttled", "backoff time", "bandwidth limits", "rate limit")
+}
+
+// MayBeAboutItem reports whether the message or folder that was asked for can be the cause of a failure.
+func MayBeAboutItem(err error) bool {
+	var refusal *Refusal
+	return !errors.As(err, &refusal) || !refusal.aboutAccount() && refusal.Code != "OVERQUOTA"
 }
 
 func (r *Refusal) expired() bool { return r.mentions("accesstokenexpired", "session invalidated") }

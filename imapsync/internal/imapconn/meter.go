@@ -50,6 +50,15 @@ func (m *Meter) reserve(bytes int64) bool {
 	return true
 }
 
+// GrantAgain lets one more message exceed the budget, after the one that was let through could not be had.
+func (m *Meter) GrantAgain() {
+	if m != nil {
+		m.mutex.Lock()
+		defer m.mutex.Unlock()
+		m.granted = false
+	}
+}
+
 // portion returns how many of n bytes may move at once.
 func (m *Meter) portion(n int) int {
 	if m == nil || m.limiter == nil {

@@ -60,20 +60,35 @@ func (s *Session) Retry(ctx context.Context, failure error) error {
 	if !Passing(failure) || errors.Is(failure, ErrTryLater) {
 		return failure
 	}
+	s.Reset(failure)
+	if s.failures++; s.failures > s.dialer.Retries {
+		return s.dialer.GiveUp(failure)
+	}
+	return s.dialer.Backoff(ctx, s.failures, failure)
+}
+
+// Reset ends the connection if the failure says that it is of no more use.
+func (s *Session) Reset(failure error) {
 	var refusal *Refusal
 	if errors.As(failure, &refusal) && (refusal.expired() || refusal.Is(ErrCrowded)) {
 		s.Close()
 	}
-	if s.failures++; s.failures > s.dialer.Retries {
-		return fmt.Errorf("%s: %w; %w", s.dialer.Host, failure, ErrTryLater)
-	}
+}
+
+// GiveUp returns the error for a failure that has outlasted the retries.
+func (d *Dialer) GiveUp(failure error) error {
+	return fmt.Errorf("%s: %w; %w", d.Host, failure, ErrTryLater)
+}
+
+// Backoff waits before the next attempt, longer the more failures there were in a row.
+func (d *Dialer) Backoff(ctx context.Context, failures int, failure error) error {
 	var wait time.Duration
 	// A connection that broke after doing some work is made again at once.
-	if s.failures > 1 || !errors.Is(failure, ErrLost) {
-		wait = min(s.dialer.firstBackoff()<<min(s.failures-1, 20), maxBackoff)
+	if failures > 1 || !errors.Is(failure, ErrLost) {
+		wait = min(d.firstBackoff()<<min(failures-1, 20), maxBackoff)
 		wait = wait/2 + rand.N(wait/2+1)
 	}
-	s.dialer.Log.Info("retrying", "host", s.dialer.Host, "reason", failure, "wait", wait.Round(time.Millisecond))
+	d.Log.Info("retrying", "host", d.Host, "reason", failure, "wait", wait.Round(time.Millisecond))
 	return sleep(ctx, wait)
 }
 

@@ -90,7 +90,7 @@ func (s *socket) move(p []byte, transfer func([]byte) (int, error), setDeadline 
 			return 0, err
 		}
 	}
-	return 0, fmt.Errorf("the server was silent for %v (see --timeout)", s.timeout)
+	return 0, fmt.Errorf("%w for %v (see --timeout)", ErrSilent, s.timeout)
 }
 
 func (s *socket) moved(n int) error {

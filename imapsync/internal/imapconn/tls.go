@@ -14,14 +14,20 @@ import (
 
 var errWrongFingerprint = errors.New("the server's certificate is not the one that --tls-fingerprint names")
 
-// ParseFingerprint reads a SHA-256 in hex, with or without colons, as OpenSSL and browsers show it.
-func ParseFingerprint(text string) ([]byte, error) {
+// parseFingerprint reads a SHA-256 in hex, with or without colons, as OpenSSL and browsers show it.
+func parseFingerprint(text string) ([]byte, error) {
 	text = strings.TrimPrefix(strings.ToLower(text[strings.LastIndexByte(text, '=')+1:]), "sha256:")
 	sum, err := hex.DecodeString(strings.NewReplacer(":", "", " ", "").Replace(text))
 	if err != nil || len(sum) != sha256.Size {
 		return nil, errors.New("a fingerprint is the certificate's SHA-256: 64 hex digits, with or without colons")
 	}
 	return sum, nil
+}
+
+// CheckTLS reports a CA file or a fingerprint that cannot be used.
+func (d *Dialer) CheckTLS() error {
+	_, err := d.tlsConfig()
+	return err
 }
 
 func (d *Dialer) tlsConfig() (*tls.Config, error) {
@@ -45,7 +51,7 @@ func (d *Dialer) tlsConfig() (*tls.Config, error) {
 
 // pin trusts one certificate, whatever its name, signer and dates. Servers that need this often stop at TLS 1.0.
 func pin(config *tls.Config, fingerprint string) error {
-	want, err := ParseFingerprint(fingerprint)
+	want, err := parseFingerprint(fingerprint)
 	config.MinVersion = tls.VersionTLS10
 	config.InsecureSkipVerify = true
 	config.VerifyConnection = func(state tls.ConnectionState) error {
