@@ -32,6 +32,14 @@ func (e usageError) Unwrap() error { return e.error }
 
 func usagef(format string, args ...any) error { return usageError{fmt.Errorf(format, args...)} }
 
+// interruption is what to say in place of err, the echo of an interrupt.
+func interruption(err error) error {
+	if errors.As(err, new(unsavedError)) {
+		return unsavedError{errors.New("interrupted")}
+	}
+	return errInterrupted
+}
+
 // exitCode is the one place where errors become exit codes.
 func exitCode(ctx context.Context, err error) int {
 	switch {

@@ -24,7 +24,7 @@ func main() {
 	}
 	code := exitCode(ctx, err)
 	if code == exitInterrupted {
-		err = errInterrupted
+		err = interruption(err)
 	}
 	if err != nil {
 		for line := range strings.Lines(err.Error()) {

@@ -39,6 +39,7 @@ func addQueryFlags(flags *pflag.FlagSet, formatUsage string, otherFormats ...cod
 	flags.Var((*codesFlag)(&q.Creators), "creator", "only files with this creator code, such as MSWD")
 	flags.Var((*dateFlag)(&q.Since), "since", "only files dated on or after this (modified, else created, else mailed)")
 	flags.Var((*dateFlag)(&q.Before), "before", "only files dated before this")
+	flags.Int64Var(&q.RunID, "run", 0, "only files that the run with this `NUMBER` added")
 	return f
 }
 
@@ -50,10 +51,7 @@ func (f *queryFlags) query(words []string) (catalog.Query, error) {
 			q.Formats = append(q.Formats, format)
 		}
 	}
-	if !q.Since.IsZero() && !q.Before.IsZero() && !q.Since.Before(q.Before) {
-		return q, usagef("--since must be earlier than --before, or nothing can match")
-	}
-	return q, nil
+	return q, checkDateRange(q.Since, q.Before)
 }
 
 // choicesFlag collects some of a few words, from repeated flags or separated by commas.

@@ -54,6 +54,8 @@ Exit codes: 0 done, 1 failed, 2 wrong usage, 3 done with problems, 75 try later,
 	root.MarkFlagsMutuallyExclusive("quiet", "verbose")
 
 	root.AddCommand(
+		newDemoCommand(a),
+		newExtractCommand(a),
 		newListCommand(a),
 		newShowCommand(a),
 		newStatusCommand(a),

@@ -53,7 +53,7 @@ func (s *runSummary) end(ctx context.Context, err error) {
 	s.Outcome = outcome(s.ExitCode)
 	s.Seconds = time.Since(s.Started).Round(time.Millisecond).Seconds()
 	if s.ExitCode == exitInterrupted {
-		s.Error = errInterrupted.Error()
+		s.Error = interruption(err).Error()
 	} else if err != nil {
 		s.Error = err.Error()
 	}
@@ -88,8 +88,10 @@ func supersede(earlier, later error) error {
 }
 
 func (s runSummary) writeDigest(w io.Writer) {
-	if s.Digest != "" {
+	if s.Digest != "" && s.Archive != "" {
 		fmt.Fprintf(w, "Archive   %s, run %d, %.1f s\n", terminal.Text(s.Archive), s.Run, s.Seconds)
+	}
+	if s.Digest != "" {
 		fmt.Fprintf(w, "Digest    %s\n", s.Digest)
 	}
 }
