@@ -70,11 +70,16 @@ func Export(ctx context.Context, archive *catalog.Archive, target string, option
 	if err := e.addAll(ctx); err != nil {
 		return Exported{}, err
 	}
-	if e.firstFault != nil {
-		return e.counts, fmt.Errorf("the export lacks content for %s, because the archive is damaged; run verify to see all of the damage\n%w",
-			terminal.Count(e.counts.Incomplete, "file"), e.firstFault)
+	return e.counts, archiveFault("export", e.counts.Incomplete, e.firstFault)
+}
+
+// archiveFault is the error of an output that was written in spite of damaged objects, or nil if there were none.
+func archiveFault(output string, files int64, first error) error {
+	if files == 0 {
+		return nil
 	}
-	return e.counts, nil
+	return fmt.Errorf("the %s lacks content for %s, because the archive is damaged; run verify to see all of the damage\n%w",
+		output, terminal.Count(files, "file"), first)
 }
 
 type exporter struct {
@@ -97,9 +102,6 @@ func (e *exporter) start(ctx context.Context, target string) error {
 	var known bool
 	if e.form, known = packers[cmp.Or(e.options.As, Sidecar)]; !known {
 		return fmt.Errorf("cannot export as %q: choose sidecar, data, applesingle, binhex or macbinary", e.options.As)
-	}
-	if target == "-" && e.options.Stdout == nil {
-		return errors.New(`the target "-" needs ExportOptions.Stdout`)
 	}
 	runs, err := e.archive.Runs(ctx)
 	if err != nil {

@@ -54,8 +54,10 @@ standard output.
 		case target == "-" && term.IsTerminal(int(os.Stdout.Fd())):
 			return usagef("a tar is not for a terminal: redirect standard output, or name a file")
 		}
-		return a.readArchive(command.Context(), func(archive *catalog.Archive) error {
-			return a.export(command.Context(), archive, target, options)
+		return a.writeOut(command.Context(), target, options.Query, func(ctx context.Context, archive *catalog.Archive, done func(int64)) (summary, error) {
+			options.Stdout, options.Progress = a.stdout, done
+			exported, err := reports.Export(ctx, archive, target, options)
+			return exportSummary{target, options.As, exported}, err
 		})
 	}
 	return command
@@ -67,32 +69,38 @@ type exportSummary struct {
 	reports.Exported
 }
 
-func (a *app) export(ctx context.Context, archive *catalog.Archive, target string, options reports.ExportOptions) error {
-	total, err := archive.CountFiles(ctx, options.Query)
-	if err != nil {
-		return err
-	}
-	var done atomic.Int64
-	options.Stdout, options.Progress = a.stdout, done.Store
-	stop := a.showProgress(func() progress { return progress{done.Load(), total, "files", "exporting"} })
-	exported, err := reports.Export(ctx, archive, target, options)
-	stop()
-	if err != nil && !errors.Is(err, catalog.ErrDamagedObject) {
-		return err
-	}
-	out := a.stdout
+// writeOut runs an export or a report with a progress display, and prints its summary if the target was written.
+func (a *app) writeOut(ctx context.Context, target string, query catalog.Query,
+	write func(ctx context.Context, archive *catalog.Archive, done func(files int64)) (summary, error),
+) error {
+	return a.readArchive(ctx, func(archive *catalog.Archive) error {
+		total, err := archive.CountFiles(ctx, query)
+		if err != nil {
+			return err
+		}
+		var done atomic.Int64
+		stop := a.showProgress(func() progress { return progress{done.Load(), total, "files", "writing"} })
+		result, err := write(ctx, archive, done.Store)
+		stop()
+		switch {
+		case err != nil && !errors.Is(err, catalog.ErrDamagedObject):
+			return err
+		case target == "-":
+			return a.conclude(a.stderr, result, "", err)
+		}
+		return a.conclude(a.stdout, result, "", err)
+	})
+}
+
+func targetName(target string) string {
 	if target == "-" {
-		out = a.stderr
+		return "standard output"
 	}
-	return a.conclude(out, exportSummary{target, options.As, exported}, "", err)
+	return terminal.Text(target)
 }
 
 func (s exportSummary) writeText(w io.Writer) {
-	target := terminal.Text(s.Target)
-	if target == "-" {
-		target = "standard output"
-	}
-	fmt.Fprintf(w, "Exported %s to %s (--as %s).\n", terminal.Count(s.Files, "file"), target, s.As)
+	fmt.Fprintf(w, "Exported %s to %s (--as %s).\n", terminal.Count(s.Files, "file"), targetName(s.Target), s.As)
 	if s.Messages > 0 {
 		fmt.Fprintf(w, "Added %s.\n", terminal.Count(s.Messages, "original message"))
 	}

@@ -60,6 +60,7 @@ Exit codes: 0 done, 1 failed, 2 wrong usage, 3 done with problems, 75 try later,
 		newShowCommand(a),
 		newStatusCommand(a),
 		newExportCommand(a),
+		newReportCommand(a),
 		newVerifyCommand(a),
 		newMergeCommand(a),
 	)

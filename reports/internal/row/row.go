@@ -57,7 +57,7 @@ var Titles = []string{"id", "name", "kind", "format", "status", "crc", "problems
 func Of(f *catalog.File) File {
 	mac, m := &f.Mac, &f.Message
 	line := File{
-		ID: f.ID, Name: Name(f), Kind: Text(Kind(f)), Format: Text(mac.Format), Status: f.Status, CRC: mac.CRC, Problems: []string{},
+		ID: f.ID, Name: Name(f), Kind: Text(Kind(f)), Format: Text(mac.Format), Status: f.Status, CRC: mac.CRC, Problems: Problems(f),
 		Type: Text(mac.Finder.Type()), Creator: Text(mac.Finder.Creator()), Comment: Text(mac.Comment), Version: Text(f.Version),
 		Created: Time(mac.Created.Time), Modified: Time(mac.Modified.Time), BackedUp: Time(mac.BackedUp.Time), Accessed: Time(mac.Accessed.Time),
 		LocalDates: []string{}, DataSize: f.Data.Size, DataSHA256: Text(f.Data.Hash), RsrcSize: f.Rsrc.Size, RsrcSHA256: Text(f.Rsrc.Hash),
@@ -66,9 +66,6 @@ func Of(f *catalog.File) File {
 	}
 	if flags, known := mac.Finder.Flags(); known {
 		line.FinderFlags = &flags
-	}
-	for _, problem := range mac.Problems {
-		line.Problems = append(line.Problems, problem.Text)
 	}
 	for _, date := range Dates(mac) {
 		if date.Local && !date.Time.IsZero() {

@@ -40,6 +40,15 @@ func When(t time.Time, layout string) string {
 	return t.UTC().Format(layout)
 }
 
+// Problems returns all that there is to say about a file's state.
+func Problems(f *catalog.File) []string {
+	texts := []string{}
+	for _, problem := range f.Mac.Problems {
+		texts = append(texts, problem.Text)
+	}
+	return texts
+}
+
 // Damage returns a file's problems without the harmless oddities.
 func Damage(f *catalog.File) []string {
 	var damage []string

@@ -5,6 +5,7 @@
 package sink
 
 import (
+	"errors"
 	"io"
 	"strings"
 	"time"
@@ -43,16 +44,13 @@ type File struct {
 // Open returns the sink that target's name asks for. "-" is a tar written to stdout.
 // With forceTar, a name that would give a folder or a zip gives a tar.
 func Open(target string, forceTar bool, stdout io.Writer) (Sink, error) {
-	if target == "-" {
-		return newTar(stream{stdout}, false), nil
-	}
 	name := strings.ToLower(target)
 	compressed := strings.HasSuffix(name, ".tar.gz") || strings.HasSuffix(name, ".tgz")
-	isTar := forceTar || compressed || strings.HasSuffix(name, ".tar")
+	isTar := forceTar || target == "-" || compressed || strings.HasSuffix(name, ".tar")
 	if !isTar && !strings.HasSuffix(name, ".zip") {
 		return newFolder(target)
 	}
-	out, err := Stage(target, false)
+	out, err := OpenFile(target, false, stdout)
 	if err != nil {
 		return nil, err
 	}
@@ -62,11 +60,23 @@ func Open(target string, forceTar bool, stdout io.Writer) (Sink, error) {
 	return newZip(out), nil
 }
 
-// output is where a tar or zip goes.
-type output interface {
+// Output is a single file or a stream, with the Commit and Abort of a Sink.
+type Output interface {
 	io.Writer
 	Commit() error
 	Abort()
+}
+
+// OpenFile starts a file that takes its name only once it is whole, or for "-" writes to stdout.
+// Unless replace is set, target must not exist, now or at Commit.
+func OpenFile(target string, replace bool, stdout io.Writer) (Output, error) {
+	switch {
+	case target != "-":
+		return stage(target, replace)
+	case stdout == nil:
+		return nil, errors.New(`the target "-" needs the option Stdout`)
+	}
+	return stream{stdout}, nil
 }
 
 type stream struct{ io.Writer }

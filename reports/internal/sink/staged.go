@@ -8,15 +8,14 @@ import (
 	"path/filepath"
 )
 
-// Staged is a file that takes its name only once it is whole and on the disk.
-type Staged struct {
+// staged is a file that takes its name only once it is whole and on the disk.
+type staged struct {
 	*os.File
 	target  string
 	replace bool
 }
 
-// Stage starts a file beside target. Unless replace is set, target must not exist, now or at Commit.
-func Stage(target string, replace bool) (*Staged, error) {
+func stage(target string, replace bool) (Output, error) {
 	if !replace {
 		if err := checkAbsent(target); err != nil {
 			return nil, err
@@ -26,11 +25,11 @@ func Stage(target string, replace bool) (*Staged, error) {
 	if err != nil {
 		return nil, cannotCreate(target, err)
 	}
-	return &Staged{File: file, target: target, replace: replace}, nil
+	return &staged{File: file, target: target, replace: replace}, nil
 }
 
 // Commit gives the file its name.
-func (s *Staged) Commit() error {
+func (s *staged) Commit() error {
 	if err := errors.Join(s.Sync(), s.Close()); err != nil {
 		return err
 	}
@@ -45,7 +44,7 @@ func (s *Staged) Commit() error {
 }
 
 // Abort removes the file, unless it was committed.
-func (s *Staged) Abort() {
+func (s *staged) Abort() {
 	_ = s.Close()
 	_ = os.Remove(s.Name())
 }
@@ -61,7 +60,7 @@ func checkAbsent(path string) error {
 	_, err := os.Lstat(path)
 	switch {
 	case err == nil:
-		return fmt.Errorf("%s: %w, and an export overwrites nothing: remove it or choose another name", path, fs.ErrExist)
+		return fmt.Errorf("%s: %w, and is not overwritten: remove it or choose another name", path, fs.ErrExist)
 	case errors.Is(err, fs.ErrNotExist):
 		return nil
 	}

@@ -12,7 +12,7 @@ import (
 const maxHeld = 1 << 20
 
 type tarSink struct {
-	out        output
+	out        Output
 	buffer     *bufio.Writer
 	compressor *gzip.Writer
 	tar        *tar.Writer
@@ -20,7 +20,7 @@ type tarSink struct {
 	done       bool
 }
 
-func newTar(out output, compressed bool) Sink {
+func newTar(out Output, compressed bool) Sink {
 	t := &tarSink{out: out, buffer: bufio.NewWriterSize(out, bufferSize)}
 	t.tar = tar.NewWriter(t.buffer)
 	if compressed {

@@ -96,7 +96,7 @@ func dosTime(t time.Time) uint32 {
 }
 
 type zipSink struct {
-	out output
+	out Output
 	// The buffer keeps its first error, which Commit reports.
 	buffer     *bufio.Writer
 	written    Counter
@@ -105,7 +105,7 @@ type zipSink struct {
 	members    int64
 }
 
-func newZip(out output) Sink {
+func newZip(out Output) Sink {
 	z := &zipSink{out: out, buffer: bufio.NewWriterSize(out, bufferSize)}
 	z.written.To = z.buffer
 	z.compressor, _ = flate.NewWriter(nil, flate.BestSpeed) // It fails only for an unknown level.
