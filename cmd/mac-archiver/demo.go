@@ -83,7 +83,10 @@ func (a *app) demo(ctx context.Context) (summary *demoSummary, err error) {
 	summary.Command, summary.Error = "demo", ""
 	summary.end(ctx, nil)
 	return summary, readArchive(ctx, dir, func(archive *catalog.Archive) error {
-		_, err := reports.List(ctx, &summary.table, archive, catalog.Query{}, reports.Table)
+		if _, err := reports.List(ctx, &summary.table, archive, catalog.Query{}, reports.Table); err != nil {
+			return err
+		}
+		_, err := reports.HTML(ctx, archive, summary.Report, reports.HTMLOptions{})
 		return err
 	})
 }
