@@ -82,7 +82,7 @@ func (p *pass) fetchExact(uid imap.UID, body *catalog.Spool) (*catalog.Spool, er
 		return nil, errNotInBody
 	}
 	uids := []imap.UID{uid}
-	listed, err := p.conn.Fetch(uids, &imap.FetchOptions{UID: true, BodyStructure: &imap.FetchItemBodyStructure{}}, nil).Wait()
+	listed, err := p.conn.Fetch(uids, &imap.FetchOptions{UID: true, BodyStructure: &imap.FetchItemBodyStructure{Extended: true}}, nil).Wait()
 	defer listed.Close()
 	if err != nil {
 		return nil, err
