@@ -8,6 +8,7 @@ import (
 	"github.com/mac-archiver/mac-archiver/catalog"
 	"github.com/mac-archiver/mac-archiver/extract/internal/mimetree"
 	"github.com/mac-archiver/mac-archiver/extract/internal/scan"
+	"github.com/mac-archiver/mac-archiver/internal/oddmail"
 )
 
 // scanned returns the names of a message's finds that have only a resource fork, and the hashes of its sound data forks.
@@ -32,6 +33,9 @@ func scanned(t testing.TB, message string) (resourceOnly, forks []string) {
 func FuzzMessage(f *testing.F) {
 	for _, s := range shapes() {
 		f.Add(envelope + s.message)
+	}
+	for _, m := range oddmail.All() {
+		f.Add(string(m.Raw))
 	}
 	f.Fuzz(func(t *testing.T, original string) {
 		copied, result := converted(t, original)

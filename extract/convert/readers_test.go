@@ -9,24 +9,32 @@ import (
 	"testing"
 
 	"github.com/mac-archiver/mac-archiver/extract/convert"
+	"github.com/mac-archiver/mac-archiver/internal/oddmail"
 	"github.com/mac-archiver/mac-archiver/internal/testenv"
 )
 
-// checkReaders converts messages, and has Python and munpack get every sound data fork out under its name.
-func checkReaders(t *testing.T, messages map[string]string) {
-	var names, copies []string
+// sample is a message with the hashes of the data forks that must become attachments.
+type sample struct {
+	name, message string
+	forks         []string
+}
+
+func scannedSample(t *testing.T, name, message string) sample {
+	_, forks := scanned(t, message)
+	return sample{name, message, forks}
+}
+
+// checkReaders converts messages, and has Python and munpack get every data fork out under its name.
+func checkReaders(t *testing.T, samples []sample) {
+	var copies []string
 	var results []convert.Result
-	for name, original := range messages {
-		copied, result := converted(t, original)
-		names, copies, results = append(names, name), append(copies, copied), append(results, result)
+	for _, s := range samples {
+		copied, result := converted(t, s.message)
+		copies, results = append(copies, copied), append(results, result)
 	}
 	for i, leaves := range pythonReads(t, copies...) {
-		t.Run(names[i], func(t *testing.T) {
-			_, forks := scanned(t, messages[names[i]])
-			result := results[i]
-			if slices.ContainsFunc(result.Left, func(l convert.Left) bool { return l.Reason == convert.Sealed }) {
-				forks = nil
-			}
+		t.Run(samples[i].name, func(t *testing.T) {
+			forks, result := samples[i].forks, results[i]
 			if len(result.Converted) != len(forks) {
 				t.Fatalf("%d sound data forks gave %+v", len(forks), result)
 			}
@@ -37,7 +45,9 @@ func checkReaders(t *testing.T, messages map[string]string) {
 				if at < 0 {
 					t.Fatalf("Python finds no %+v in:\n%.3000s", a, copies[i])
 				}
-				checkMunpack(t, copies[i], leaves[at])
+				if !strings.Contains(leaves[at].Within, "global") { // munpack is older than message/global.
+					checkMunpack(t, copies[i], leaves[at])
+				}
 			}
 		})
 	}
@@ -68,31 +78,46 @@ func checkMunpack(t *testing.T, message string, want leaf) {
 }
 
 func TestReadersOpenEveryShape(t *testing.T) {
-	messages := map[string]string{}
+	var samples []sample
 	for _, s := range shapes() {
-		messages[s.name] = strings.ReplaceAll(envelope+s.message, "\n", "\r\n")
+		samples = append(samples, scannedSample(t, s.name, strings.ReplaceAll(envelope+s.message, "\n", "\r\n")))
 	}
-	checkReaders(t, messages)
+	checkReaders(t, samples)
+}
+
+func TestReadersOpenEveryOddForm(t *testing.T) {
+	var samples []sample
+	for _, m := range oddmail.All() {
+		s := sample{name: m.Name, message: string(m.Raw)}
+		isSigned := strings.Contains(s.message, "multipart/signed") || strings.Contains(s.message, "PGP SIGNED")
+		for _, find := range m.Finds {
+			if find.Status == oddmail.OK && len(find.Data) > 0 && !isSigned {
+				s.forks = append(s.forks, hashOf(string(find.Data)))
+			}
+		}
+		samples = append(samples, s)
+	}
+	checkReaders(t, samples)
 }
 
 func TestReadersOpenTheCorpus(t *testing.T) {
-	messages := map[string]string{}
+	var samples []sample
 	for _, path := range must(filepath.Glob(filepath.Join(testenv.Corpus(t), "*", "*"))) {
-		content := string(must(os.ReadFile(path)))
-		switch name := filepath.Base(path); filepath.Ext(name) {
+		name, message := filepath.Base(path), string(must(os.ReadFile(path)))
+		switch filepath.Ext(name) {
 		case ".eml":
-			messages[name] = content
 		case ".header":
-			messages[name] = envelope + multipart("appledouble", encodedPart("application/applefile", content), picture.dataHalf())
+			message = envelope + multipart("appledouble", encodedPart("application/applefile", message), picture.dataHalf())
 		case ".hqx":
-			messages["pasted "+name] = envelope + "\nHere it is.\n" + content
+			samples = append(samples, scannedSample(t, "pasted "+name, envelope+"\nHere it is.\n"+message))
 			fallthrough
 		default:
-			messages[name] = envelope + multipart("mixed", "\nHello.", encodedPart("application/octet-stream", content))
+			message = envelope + multipart("mixed", "\nHello.", encodedPart("application/octet-stream", message))
 		}
+		samples = append(samples, scannedSample(t, name, message))
 	}
-	if len(messages) == 0 {
-		t.Fatal("the corpus is empty")
+	if !slices.ContainsFunc(samples, func(s sample) bool { return len(s.forks) > 0 }) {
+		t.Fatal("the corpus holds no data fork")
 	}
-	checkReaders(t, messages)
+	checkReaders(t, samples)
 }

@@ -18,8 +18,6 @@ type renderer struct {
 	out     *bufio.Writer
 	lineEnd string
 	hash    string
-	// wrappers counts the multiparts made so far.
-	wrappers int
 	// unended says that a boundary must bring its own line end.
 	unended bool
 	err     error
@@ -48,9 +46,7 @@ func (r *renderer) message(e *mimetree.Entity) {
 		r.body(e)
 		return
 	}
-	// No message can hold its own hash, so this boundary is new.
-	r.wrappers++
-	boundary := fmt.Sprintf("=_%s_%05d", r.hash[:32], r.wrappers)
+	boundary := r.newBoundary("around", e)
 	content, others := h.split()
 	if label := strings.ToLower(content.value(transferEncoding)); !change.gone && (label == "8bit" || label == "binary") {
 		others = others.with(transferEncoding, label)
@@ -65,6 +61,23 @@ func (r *renderer) message(e *mimetree.Entity) {
 	r.delimiter(boundary + "--")
 }
 
+// newBoundary returns a boundary that is nowhere else: no message can hold its own hash.
+func (r *renderer) newBoundary(role string, e *mimetree.Entity) string {
+	return fmt.Sprintf("=_%s_%s_%d_", r.hash[:32], role, e.Start)
+}
+
+// boundaryOf replaces a boundary that a forward within uses too, since clients stop at the inner end.
+func (r *renderer) boundaryOf(e *mimetree.Entity) string {
+	var reuses func(inner *mimetree.Entity) bool
+	reuses = func(inner *mimetree.Entity) bool {
+		return inner.Boundary == e.Boundary || slices.ContainsFunc(inner.Children, reuses)
+	}
+	if slices.ContainsFunc(e.Children, reuses) {
+		return r.newBoundary("in", e)
+	}
+	return e.Boundary
+}
+
 // changedHeader returns the header of an entity that has an edit, as its new body needs it.
 func (r *renderer) changedHeader(e *mimetree.Entity) header {
 	h, err := r.readHeader(e)
@@ -76,7 +89,7 @@ func (r *renderer) changedHeader(e *mimetree.Entity) header {
 		if len(change.held) == 0 && (strings.Contains(mediaType, "appledouble") || mediaType == "multipart/header-set") {
 			mediaType = mixed
 		}
-		return h.withMultipart(mediaType, e.Boundary)
+		return h.withMultipart(mediaType, r.boundaryOf(e))
 	}
 	if text := change.shortened; text != nil && text.relabelled {
 		h = h.without(disposition).with(contentType, plainText)
@@ -106,24 +119,25 @@ func (r *renderer) body(e *mimetree.Entity) {
 }
 
 func (r *renderer) multipart(e *mimetree.Entity) {
+	boundary := r.boundaryOf(e)
 	r.original(e.Preamble)
 	for _, child := range e.Children {
 		change := r.edits[child]
 		if !r.changes(child) {
-			r.delimiter(e.Boundary)
+			r.delimiter(boundary)
 			r.original(mimetree.Range{Start: child.Start, End: child.Body.End})
 		} else if !change.gone {
-			r.delimiter(e.Boundary)
+			r.delimiter(boundary)
 			r.header(r.changedHeader(child))
 			r.body(child)
 		}
 		if change != nil {
-			r.attach(change.added, e.Boundary)
+			r.attach(change.added, boundary)
 		}
 	}
 	if !slices.ContainsFunc(e.Children, r.leavesPart) {
 		// A multipart needs a part.
-		r.delimiter(e.Boundary)
+		r.delimiter(boundary)
 		r.header(header{}.with(contentType, plainText))
 		r.unended = true
 	}
@@ -131,7 +145,7 @@ func (r *renderer) multipart(e *mimetree.Entity) {
 	if last := e.Children[len(e.Children)-1]; last.Cut && r.edits[last] == nil {
 		return
 	}
-	r.delimiter(e.Boundary + "--")
+	r.delimiter(boundary + "--")
 	if !e.Unclosed {
 		r.original(e.Epilogue)
 	}
