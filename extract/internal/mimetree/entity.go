@@ -78,6 +78,11 @@ type Content struct {
 	Name              Name
 	// MacType and MacCreator are the parameters x-mac-type and x-mac-creator.
 	MacType, MacCreator string
+	// MD5 is the Content-MD5 field.
+	MD5 string
+	// Stub says that the body only stands for one that is elsewhere.
+	// Withheld says that Apple Mail has emptied the body, unless something has put it back.
+	Stub, Withheld bool
 	// Partial holds the parameters of message/partial.
 	Partial Partial
 }

@@ -19,11 +19,15 @@ const (
 	fieldDate
 	fieldFrom
 	fieldSubject
+	fieldMD5
+	fieldMozillaAltered
+	fieldAppleLength
 	fieldCount
 )
 
 var fieldNames = [fieldCount]string{
 	"content-type", "content-transfer-encoding", "content-disposition", "encoding", "message-id", "date", "from", "subject",
+	"content-md5", "x-mozilla-altered", "x-apple-content-length",
 }
 
 const (
@@ -186,6 +190,9 @@ func (h *header) content() Content {
 		Name:       cmp.Or(disposition.lookUp("filename"), params.lookUp("name"), params.lookUp("filename"), disposition.lookUp("name")),
 		MacType:    clip(params.text("x-mac-type"), 16),
 		MacCreator: clip(params.text("x-mac-creator"), 16),
+		MD5:        h.text(fieldMD5, 64),
+		Stub:       len(h.fields[fieldMozillaAltered]) > 0 || mediaType == "text/x-moz-deleted" || mediaType == "message/external-body",
+		Withheld:   len(h.fields[fieldAppleLength]) > 0,
 	}
 	if mediaType == "message/partial" {
 		c.Partial = Partial{ID: params.text("id"), Number: params.number("number"), Total: params.number("total")}

@@ -12,6 +12,9 @@ import (
 // maxValue bounds what is kept of one value, so that the parts of a message fit in memory together.
 const maxValue = 1024
 
+// maxParameters bounds the work of parsing a field. The longest names come in a few dozen sections.
+const maxParameters = 128
+
 type parameter struct {
 	name, value string
 }
@@ -33,7 +36,7 @@ func parseField(field string) (string, parameters) {
 	}
 	word, rest := strings.ToLower(strings.Trim(field[:end], `"'`)), field[end:]
 	var params parameters
-	for rest = skipFiller(rest); rest != ""; rest = skipFiller(rest) {
+	for rest = skipFiller(rest); rest != "" && len(params) < maxParameters; rest = skipFiller(rest) {
 		end = indexAnyOrEnd(rest, "=;")
 		words := strings.Fields(rest[:end])
 		if rest = rest[end:]; !strings.HasPrefix(rest, "=") {

@@ -1,7 +1,6 @@
 package scan
 
 import (
-	"bytes"
 	"errors"
 	"fmt"
 	"io"
@@ -9,9 +8,7 @@ import (
 
 	"github.com/mac-archiver/mac-archiver/codec"
 	"github.com/mac-archiver/mac-archiver/codec/macbinary"
-	"github.com/mac-archiver/mac-archiver/extract/internal/lines"
 	"github.com/mac-archiver/mac-archiver/extract/internal/mimetree"
-	"github.com/mac-archiver/mac-archiver/extract/internal/transfer"
 )
 
 func (w *walker) decodeAll(items []*item) error {
@@ -53,60 +50,12 @@ func (w *walker) decode(it *item) error {
 		return w.decodeFS(it)
 	case forward:
 		return w.decodeForward(it)
+	case tnef:
+		return w.decodeTNEF(it)
 	case partial:
 		return w.notePartial(it)
 	}
 	return nil
-}
-
-func (w *walker) decodeText(it *item) error {
-	if it.encoding.Verbatim() && !it.isMarkup() {
-		return w.decodeAll(it.inner)
-	}
-	return w.withBody(it, func(body *io.SectionReader, problems []codec.Problem) error {
-		plain := it.decoded(body, problems)
-		if it.isMarkup() {
-			plain.content.Type = "text/plain"
-			if err := w.chooseMarkup(plain); err != nil {
-				return err
-			}
-		} else if err := w.sniff(plain); err != nil {
-			return err
-		}
-		if !plain.encoding.Verbatim() {
-			plain.buried, plain.depth = true, plain.depth+1
-		}
-		return w.process([]*item{plain})
-	})
-}
-
-// decoded returns the item as it is without its encoding. The label stays behind, to be answered for once.
-func (it *item) decoded(body *io.SectionReader, problems []codec.Problem) *item {
-	plain := &item{origin: it.origin, body: body, kind: text, content: it.content, name: it.name, cut: it.cut}
-	plain.problems = problems
-	return plain
-}
-
-func (it *item) isMarkup() bool {
-	return it.content.Type == "text/html" || it.content.Type == "text/enriched"
-}
-
-// chooseMarkup has HTML unescaped if it holds BinHex that does not decode as it stands.
-func (w *walker) chooseMarkup(it *item) error {
-	input := lines.NewReader(it.body)
-	defer input.Close()
-	for line, more := input.Next(); more; line, more = input.Next() {
-		if !bytes.Contains(line.Text, []byte("BinHex")) {
-			continue
-		}
-		trial := *it
-		outcome, err := w.rehearse(func(w *walker) error { return w.process([]*item{&trial}) })
-		if !outcome.clean() {
-			it.encoding = transfer.Markup
-		}
-		return err
-	}
-	return input.Err()
 }
 
 func (w *walker) decodeForward(it *item) error {
@@ -121,10 +70,12 @@ func (w *walker) decodeForward(it *item) error {
 	})
 }
 
+const macBinaryBlock = 128
+
 func (w *walker) decodeMacBinary(it *item) error {
 	return w.withBody(it, func(body *io.SectionReader, problems []codec.Problem) error {
 		// Version I is told by its size too, which was not known before the part was decoded.
-		head, err := transfer.Head(body, transfer.Identity, headSize)
+		head, err := headOf(body)
 		if err != nil || !macbinary.Detect(head, body.Size()) && it.label != codec.MacBinary {
 			return err
 		}
@@ -137,6 +88,15 @@ func (w *walker) decodeMacBinary(it *item) error {
 			return err
 		}
 		find.File = *file
+		if body.Size()%macBinaryBlock != 0 {
+			end := macBinaryBlock + find.Data.Size()
+			if find.Resource.Size() > 0 {
+				end += -end&(macBinaryBlock-1) + find.Resource.Size()
+			}
+			if err := checkSwelling(find, it, body, end); err != nil {
+				return err
+			}
+		}
 		return w.emit(find, it, problems)
 	})
 }
@@ -154,13 +114,15 @@ func (w *walker) emitUnreadable(it *item) error {
 	if it.kind == opaque && it.content.Type == "message/external-body" {
 		return nil
 	}
-	head, err := transfer.Head(it.body, it.encoding, headSize)
+	head, err := it.head()
 	if err != nil {
 		return err
 	}
 	reason := "holds nothing in that format"
 	if strings.TrimSpace(string(head)) == "" {
 		reason = "is empty"
+	} else if strings.HasPrefix(string(head), headWithoutNULs) {
+		reason = "has had its NUL bytes replaced on the way"
 	}
 	find := &Find{Unreadable: true, File: codec.File{Format: it.label, CRC: codec.CRCNone}}
 	if it.label == codec.AppleSingle && dataName(it.name) != it.name {

@@ -1,13 +1,11 @@
 package scan
 
 import (
-	"crypto/sha256"
 	"fmt"
 
 	"github.com/mac-archiver/mac-archiver/catalog"
 	"github.com/mac-archiver/mac-archiver/codec"
 	"github.com/mac-archiver/mac-archiver/extract/internal/mimetree"
-	"github.com/mac-archiver/mac-archiver/extract/internal/transfer"
 )
 
 // emit completes a find with what its item knows, hands it over, and then looks inside its data fork.
@@ -84,8 +82,7 @@ func (w *walker) searchFork(outer *Find, it *item) error {
 	if outer.File.Damaged() {
 		fork.problems = fork.with(codec.Problem{Text: "The file that holds this one is damaged.", Damage: true})
 	}
-	head, err := transfer.Head(fork.body, transfer.Identity, headSize)
-	if fork.kind = kindOf(fork, head, fork.body.Size()); err != nil || fork.kind == opaque {
+	if err := fork.classify(); err != nil || fork.kind == opaque {
 		return err
 	}
 	if fork.depth > mimetree.MaxDepth {
@@ -132,29 +129,4 @@ func (f *Find) hashes() (data, resource catalog.Hash, err error) {
 		resource, err = fork.Hash()
 	}
 	return data, resource, err
-}
-
-// outcome sums up the finds of a rehearsal.
-type outcome struct {
-	finds, damaged int
-	// identity is the same for two rehearsals that gave the same files.
-	identity string
-}
-
-func (o outcome) clean() bool { return o.finds > 0 && o.damaged == 0 }
-
-// rehearse runs a walk without handing over its finds.
-func (w *walker) rehearse(walk func(*walker) error) (outcome, error) {
-	var o outcome
-	digest := sha256.New()
-	err := walk(w.with(func(find Find) error {
-		if o.finds++; find.File.Damaged() {
-			o.damaged++
-		}
-		data, resource, err := find.hashes()
-		fmt.Fprintf(digest, "%q %s %s\n", find.File.Name, data, resource)
-		return err
-	}))
-	o.identity = string(digest.Sum(nil))
-	return o, err
 }

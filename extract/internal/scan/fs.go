@@ -16,7 +16,13 @@ func (w *walker) decodeFS(it *item) error {
 		for err == nil {
 			err = w.decodeFSFile(reader, it, problems)
 		}
-		if errors.Is(err, io.EOF) || errors.Is(err, codec.ErrFormat) {
+		switch rest := it.decoded(body, problems); {
+		case errors.Is(err, io.EOF):
+			// A wrong line count in an Encoding field leaves other parts in this one.
+			return w.decodeBinHex(rest)
+		case errors.Is(err, codec.ErrFormat) && it.content.Type != "":
+			return w.process([]*item{rest})
+		case errors.Is(err, codec.ErrFormat):
 			return nil
 		}
 		return err

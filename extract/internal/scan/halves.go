@@ -2,10 +2,8 @@ package scan
 
 import (
 	"bytes"
-	"encoding/binary"
 	"encoding/hex"
 	"errors"
-	"fmt"
 	"io"
 	"slices"
 
@@ -13,11 +11,6 @@ import (
 	"github.com/mac-archiver/mac-archiver/codec/applefile"
 	"github.com/mac-archiver/mac-archiver/codec/binhex"
 	"github.com/mac-archiver/mac-archiver/extract/internal/transfer"
-)
-
-const (
-	dataEntry         = 1
-	transportLineEnds = "The data fork was sent as lines of text, so its line ends are those of the mail and may not be the original ones."
 )
 
 // decodeAppleFile decodes an AppleSingle file, or an AppleDouble header with its data half.
@@ -30,20 +23,27 @@ func (w *walker) decodeAppleFile(it *item) error {
 			return err
 		}
 		find.File = *file
+		head, err := headOf(body)
+		if err != nil {
+			return err
+		}
+		layout := layoutOf(head)
+		if err := checkSwelling(find, it, body, layout.end); err != nil {
+			return err
+		}
 		switch {
 		case it.data != nil && find.Data.Size() > 0:
 			// A whole AppleSingle file stood in for the header, so its neighbour is a part like any other.
-			neighbour := it.data
-			it.data, neighbour.header = nil, nil
-			if err := w.emit(find, it, problems); err != nil {
+			single, neighbour := *it, *it.data
+			single.data, neighbour.header = nil, nil
+			if err := w.emit(find, &single, problems); err != nil {
 				return err
 			}
-			defer func() { neighbour.header = it }()
-			return w.process([]*item{neighbour})
+			return w.process([]*item{&neighbour})
 		case it.data != nil:
 			err = w.addDataHalf(find, it)
 		case file.Format == codec.AppleDouble:
-			err = completeLoneHeader(find, body, forks.Data)
+			err = completeLoneHeader(&find.File, layout, forks.Data)
 		}
 		if err != nil {
 			return err
@@ -53,40 +53,19 @@ func (w *walker) decodeAppleFile(it *item) error {
 }
 
 // completeLoneHeader settles the data fork of a header that has no data half.
-func completeLoneHeader(find *Find, header *io.SectionReader, data io.Writer) error {
-	for _, entry := range find.File.Entries {
+func completeLoneHeader(file *codec.File, l layout, data io.Writer) error {
+	for _, entry := range file.Entries {
 		if entry.ID == dataEntry {
 			_, err := io.Copy(data, io.NewSectionReader(entry.Content, 0, entry.Content.Size()))
 			return err
 		}
 	}
-	head, err := transfer.Head(header, transfer.Identity, headSize)
-	if hasEmptyDataEntry(head) {
-		find.File.AddNote("There is no data half, and the header says that the data fork is empty.")
+	if l.emptyData {
+		file.AddNote("There is no data half, and the header says that the data fork is empty.")
 	} else {
-		find.File.AddDamage("The data half is missing: there is only the AppleDouble header.")
+		file.AddDamage("The data half is missing: there is only the AppleDouble header.")
 	}
-	return err
-}
-
-// hasEmptyDataEntry looks through a header's descriptors, of which the decoder reports only those with content.
-func hasEmptyDataEntry(head []byte) bool {
-	const countAt, firstDescriptor, descriptorSize = 24, 26, 12
-	if len(head) < firstDescriptor {
-		return false
-	}
-	var order binary.ByteOrder = binary.BigEndian
-	if head[0] != 0 {
-		order = binary.LittleEndian
-	}
-	table := head[firstDescriptor:]
-	for range min(int(order.Uint16(head[countAt:])), len(table)/descriptorSize) {
-		if order.Uint32(table) == dataEntry {
-			return order.Uint32(table[8:]) == 0
-		}
-		table = table[descriptorSize:]
-	}
-	return false
+	return nil
 }
 
 func (w *walker) addDataHalf(find *Find, header *item) error {
@@ -94,15 +73,8 @@ func (w *walker) addDataHalf(find *Find, header *item) error {
 		find.File.Format = codec.AppleDouble
 		find.File.AddNote("The header half has the magic number of AppleSingle.")
 	}
-	if header.unlabelledBase64 && header.data.encoding.Verbatim() {
-		// What dropped the header's label dropped that of the data too.
-		head, err := transfer.Head(header.data.body, transfer.Identity, headSize)
-		if err != nil {
-			return err
-		}
-		if transfer.IsBase64(head) {
-			header.data.encoding, header.data.place.Encoding = transfer.Base64, transfer.Base64
-		}
+	if err := peelLikeHeader(header); err != nil {
+		return err
 	}
 	if err := w.readDataHalf(find, header.data); err != nil {
 		return err
@@ -110,26 +82,36 @@ func (w *walker) addDataHalf(find *Find, header *item) error {
 	return w.unwrapBinHex(find, header)
 }
 
-// readDataHalf makes a part the data fork. The bytes are never transcoded.
-func (w *walker) readDataHalf(find *Find, data *item) error {
-	spool, report, err := w.spoolBody(data)
-	_ = find.Data.Close() // It is empty, so it has no file to remove.
-	find.Data = spool
-	file := &find.File
-	addProblems(file, data.with(report.Problems...))
-	if data.cut && !report.Ended {
-		file.AddDamage("The message ends inside the data half, which may be cut short.")
+// peelLikeHeader gives a data half the encoding that its header was found to have: what hid the one hid the other.
+func peelLikeHeader(header *item) error {
+	data := header.data
+	if header.hidden == transfer.Identity || data.hidden != transfer.Identity || data.encoding.Verbatim() != (header.beneath == transfer.Identity) {
+		return nil
 	}
-	if data.encoding == transfer.Unknown {
-		file.AddDamage(fmt.Sprintf("The data half could not be decoded as %q, and is kept as it came.", data.content.Encoding))
-	}
-	if report.LineEnds && !data.binary {
-		file.AddNote(transportLineEnds)
-	}
-	if len(file.Finder) == 0 {
-		file.Finder = finderInfoOf(data)
+	head, err := data.head()
+	if err == nil && opens(header.hidden, head) {
+		if data.peel(header.hidden); !data.pasted && !data.buried {
+			data.place.Encoding = data.encoding
+		}
 	}
 	return err
+}
+
+// readDataHalf makes a part the data fork. The bytes are never transcoded.
+func (w *walker) readDataHalf(find *Find, data *item) error {
+	if data.content.Stub {
+		find.File.AddDamage(removedHalf)
+		return nil
+	}
+	spool, report, err := w.spoolBody(data)
+	_ = find.Data.Close() // It is empty, so it has no file to remove.
+	if find.Data = spool; err != nil {
+		return err
+	}
+	if len(find.File.Finder) == 0 {
+		find.File.Finder = finderInfoOf(data)
+	}
+	return judgeDataHalf(find, data, report)
 }
 
 // finderInfoOf builds Finder information from the parameters x-mac-type and x-mac-creator, if both make sense.
@@ -147,7 +129,7 @@ func (w *walker) unwrapBinHex(find *Find, header *item) error {
 	if header.data.kind != text {
 		return nil
 	}
-	head, err := transfer.Head(find.Data.Reader(), transfer.Identity, headSize)
+	head, err := headOf(find.Data.Reader())
 	if err != nil || !startsBinHex(head) {
 		return err
 	}
@@ -178,7 +160,7 @@ func (w *walker) unwrapBinHex(find *Find, header *item) error {
 		find.Resource, inner.Resource = inner.Resource, find.Resource
 	}
 	find.File.CRC = file.CRC
-	find.File.Problems = slices.DeleteFunc(find.File.Problems, func(p codec.Problem) bool { return p.Text == transportLineEnds })
+	find.File.Problems = slices.DeleteFunc(find.File.Problems, func(p codec.Problem) bool { return p.Text == transportLineEnds || p.Text == unencodedHalf })
 	find.File.AddNote("The data half was the same file in BinHex, and was decoded.")
 	addProblems(&find.File, file.Problems)
 	return errors.Join(ourErr, theirErr)

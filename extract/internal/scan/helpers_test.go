@@ -108,7 +108,7 @@ func wantFinds(tb testing.TB, got []found, wants []oddmail.Find) {
 	}
 }
 
-func allForms() []oddmail.Message { return oddmail.All() }
+func allForms() []oddmail.Message { return append(oddmail.All(), oddmail.Rare()...) }
 
 func formNamed(tb testing.TB, name string) oddmail.Message {
 	tb.Helper()

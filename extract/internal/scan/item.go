@@ -1,6 +1,7 @@
 package scan
 
 import (
+	"bytes"
 	"io"
 	"slices"
 
@@ -22,6 +23,7 @@ const (
 	macBinary
 	fsObject
 	forward
+	tnef
 	partial
 )
 
@@ -31,7 +33,9 @@ type item struct {
 	// body is still in its encoding.
 	body     *io.SectionReader
 	encoding transfer.Encoding
-	kind     kind
+	// beneath is a second encoding under the first, or Identity. hidden is the one of them that no label named.
+	beneath, hidden transfer.Encoding
+	kind            kind
 	// content is what the item's MIME header says, if it has one.
 	content mimetree.Content
 	name    string
@@ -39,10 +43,16 @@ type item struct {
 	label codec.Format
 	// binary says that nothing on the way was free to rewrite line ends.
 	binary bool
-	// cut says that the input ended in the item.
-	cut bool
-	// unlabelledBase64 says that the encoding was told by content.
-	unlabelledBase64 bool
+	// cut says that the input ended in the item, and unclosed that its multipart did, without a last boundary.
+	cut, unclosed bool
+	// unencoded says that the item is labelled base64 but is not.
+	unencoded bool
+	// escaped is another way to read a text, which its lines hint at, or Identity.
+	escaped transfer.Encoding
+	// hasBinHexLines says that prose has lines of BinHex, which may belong to no file in it.
+	hasBinHexLines bool
+	// leadsWithBinHex marks a long text that is not split until its first file has been tried. tried rules that out.
+	leadsWithBinHex, tried bool
 
 	// group is shared by the parts of one multipart, and by the blocks of one text.
 	group *mimetree.Entity
@@ -69,8 +79,10 @@ type origin struct {
 	pasted         bool
 	buried, sealed bool
 	// inFork says that the item lies in the data fork of another find.
-	inFork   bool
-	problems []codec.Problem
+	inFork bool
+	// rereadings counts the escapes that were undone on a guess.
+	rereadings int
+	problems   []codec.Problem
 }
 
 // enter returns the origin of an entity's body.
@@ -108,10 +120,22 @@ func (o origin) with(more ...codec.Problem) []codec.Problem {
 
 func (it *item) note(text string) { it.problems = it.with(codec.Problem{Text: text}) }
 
+// excerpt returns a range of a text that can be read as it stands.
+func (it *item) excerpt(r mimetree.Range, k kind) *item {
+	return &item{origin: it.narrow(r), body: r.Of(it.body), kind: k, content: it.content, name: it.name, cut: it.cut && r.End == it.body.Size()}
+}
+
 // collect lists the items of an entity, in order.
 func (w *walker) collect(e *mimetree.Entity, source *io.SectionReader, from origin) ([]*item, error) {
-	if len(e.Children) == 0 {
+	escaped, err := isEscapedWhole(e, source)
+	if err != nil {
+		return nil, err
+	}
+	if len(e.Children) == 0 || escaped {
 		leaf, err := w.leaf(e, source, from)
+		if err == nil && escaped {
+			leaf.buried = true
+		}
 		return []*item{leaf}, err
 	}
 	from = from.enter(e)
@@ -129,6 +153,20 @@ func (w *walker) collect(e *mimetree.Entity, source *io.SectionReader, from orig
 		items = append(items, more...)
 	}
 	return append(items, textAround(e, e.Epilogue, source, from)...), nil
+}
+
+// isEscapedWhole reports whether a multipart is in quoted-printable, which RFC 2045 forbids and most often is only a label.
+func isEscapedWhole(e *mimetree.Entity, source *io.SectionReader) (bool, error) {
+	if !e.IsMultipart() || transfer.Parse(e.Encoding) != transfer.QuotedPrintable {
+		return false, nil
+	}
+	for _, child := range e.Children {
+		header, err := headOf(mimetree.Range{Start: child.Start, End: child.Body.Start}.Of(source))
+		if escaped := bytes.Contains(header, []byte("=3D")); escaped || err != nil {
+			return escaped, err
+		}
+	}
+	return false, nil
 }
 
 // textAround makes an item of a preamble or an epilogue.
@@ -153,6 +191,7 @@ func (w *walker) leaf(e *mimetree.Entity, source *io.SectionReader, from origin)
 		binary:   e.Encoding == "binary",
 		cut:      e.Cut,
 		group:    e.Parent,
+		unclosed: e.Parent != nil && e.Parent.Unclosed && e.Parent.Children[len(e.Parent.Children)-1] == e,
 	}
 	if err := w.sniff(it); err != nil {
 		return nil, err

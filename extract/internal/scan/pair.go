@@ -41,6 +41,8 @@ func (w *walker) collectHalves(e *mimetree.Entity, source *io.SectionReader, fro
 		first, last = last, first
 	}
 	switch {
+	case last.kind == appleDouble && last.label != "":
+		// One header, or two of them, and no data.
 	case headerRank(first) > 1 && first != last:
 		pair(first, last)
 	case headerRank(first) == 1 && first != last:
@@ -195,8 +197,11 @@ var gatewayName = regexp.MustCompile(`(?i)^(?:|(?:att|attach|attachment|part|unt
 
 // maySupply reports whether nothing speaks against data being the data fork of a header with these names.
 func maySupply(data *item, names []string) bool {
-	isLetter := data.name == "" && data.content.MacType == "" && (data.content.Type == "" || strings.HasPrefix(data.content.Type, "text/"))
-	if !data.isFreeData() || data.kind != opaque && data.kind != text || data.label != "" || data.hasBlocks() || isLetter {
+	if !data.isFreeData() {
+		return false
+	}
+	isLetter := data.name == "" && !isDoubleContainer(data.group.Content) && data.content.MacType == "" && (data.content.Type == "" || strings.HasPrefix(data.content.Type, "text/"))
+	if data.kind != opaque && data.kind != text || data.label != "" || data.hasBlocks() || isLetter {
 		return false
 	}
 	if gatewayName.MatchString(data.name) || gatewayName.MatchString(names[0]) && names[1] == "" {

@@ -3,9 +3,7 @@ package scan
 import (
 	"bytes"
 	"cmp"
-	"io"
 	"regexp"
-	"unicode"
 
 	"github.com/mac-archiver/mac-archiver/codec"
 	"github.com/mac-archiver/mac-archiver/extract/internal/lines"
@@ -20,7 +18,7 @@ const lookAheadCost = 8 << 10
 func (w *walker) splitAll(items, all []*item) ([]*item, error) {
 	for i, it := range items {
 		all = append(all, it)
-		if it.kind != text || !it.encoding.Verbatim() || it.header != nil || it.headerLost || it.isMarkup() {
+		if it.kind != text || !it.encoding.Verbatim() || it.header != nil || it.headerLost {
 			continue
 		}
 		err := w.split(it)
@@ -47,19 +45,34 @@ type splitter struct {
 	// delimiter is the line before, if it may be a MIME boundary.
 	delimiter lines.Line
 	// headerSeen and fsSeen are the ends of what was looked at and found to be no block.
-	headerSeen, fsSeen int64
+	headerSeen, fsSeen, base64Seen int64
+	// quoted is the latest run of lines that begin with ">".
+	quoted mimetree.Range
+	// hasBinHexLines is that of the prose since the last block.
+	hasBinHexLines bool
 }
 
 func (w *walker) split(it *item) error {
 	if it.depth >= mimetree.MaxDepth && (it.pasted || it.buried) {
 		return mimetree.ErrDepth
 	}
-	if err := w.spend(it.body.Size()); err != nil {
+	head, err := headOf(it.body)
+	if err = cmp.Or(err, w.spend(it.body.Size())); err != nil {
 		return err
 	}
+	if it.leadsWithBinHex = !it.tried && it.body.Size() > longText && startsBinHex(head); it.leadsWithBinHex {
+		return nil
+	}
+	if it.inner = nil; transfer.IsUTF16(head) {
+		it.escaped = transfer.UTF16
+	}
+	isMarkup := it.isMarkup()
 	s := splitter{walker: w, text: it, input: lines.NewReader(it.body), group: new(mimetree.Entity)}
 	defer s.input.Close()
 	for line, more := s.input.Next(); more; line, more = s.input.Next() {
+		if isMarkup && it.escaped == transfer.Identity && hintsAtFile(line.Text) {
+			it.escaped = transfer.Markup
+		}
 		if line.Continued || len(line.Text) == 0 {
 			continue
 		}
@@ -73,6 +86,13 @@ func (w *walker) split(it *item) error {
 
 // examine starts a block if line opens one.
 func (s *splitter) examine(line lines.Line) error {
+	if trimmed := lines.TrimEnd(line.Text); len(trimmed) >= denseLine && bytes.IndexByte(trimmed[denseLine/4:denseLine], ' ') < 0 {
+		if s.startsBase64(line, trimmed) {
+			return s.bareBase64(line)
+		}
+	} else if len(trimmed) > 0 && trimmed[len(trimmed)-1] == ':' {
+		s.hasBinHexLines = s.hasBinHexLines || isBinHexEnd(trimmed)
+	}
 	switch line.Text[0] {
 	case '-':
 		return s.dashes(line)
@@ -88,18 +108,42 @@ func (s *splitter) examine(line lines.Line) error {
 		if line.Start >= s.fsSeen && fsSection.Match(line.Text) {
 			return s.fs(line)
 		}
-	case 'b', 'X', '>', '|', ':', ' ', '\t':
-		if begin, found := transfer.ParseBegin(line.Text); found {
-			return s.uuencoded(line, begin)
+	case '>':
+		return s.reply(line)
+	case ' ', '\t':
+		if indented := bytes.TrimLeft(line.Text, " \t"); line.Start >= s.fsSeen && bytes.HasPrefix(indented, []byte("[")) && fsSection.Match(indented) {
+			return s.fs(line)
 		}
+		return s.uuencoded(line)
+	case 'b', 'X', '|', ':':
+		return s.uuencoded(line)
 	}
 	return nil
+}
+
+// denseLine is a length within which prose has a blank, and encoded data has none.
+const denseLine = 32
+
+// startsBase64 notes what kind of data a dense line is, and reports whether it is the first of a run of base64.
+func (s *splitter) startsBase64(line lines.Line, trimmed []byte) bool {
+	switch {
+	case isBinHexSeed(trimmed):
+		s.hasBinHexLines = true
+	case transfer.IsBase64Line(trimmed):
+		first := line.Start == 0 || line.Start > s.base64Seen
+		s.base64Seen = line.End()
+		return first
+	case s.text.escaped == transfer.Identity:
+		s.text.escaped = escapeOf(trimmed)
+	}
+	return false
 }
 
 // add records the prose before a block, then the block's items, and goes on after it.
 func (s *splitter) add(block mimetree.Range, items ...*item) {
 	if before := (mimetree.Range{Start: s.proseStart, End: block.Start}); before.End > before.Start {
-		between := &item{origin: s.text.narrow(before), body: before.Of(s.text.body), kind: prose, content: s.text.content, name: s.text.name}
+		between := s.text.excerpt(before, prose)
+		between.hasBinHexLines, s.hasBinHexLines = s.hasBinHexLines, false
 		s.text.inner = append(s.text.inner, between)
 	}
 	s.text.inner = append(s.text.inner, items...)
@@ -109,14 +153,14 @@ func (s *splitter) add(block mimetree.Range, items ...*item) {
 
 // addBlock records a block that has no MIME header. Its text is the range body within it.
 func (s *splitter) addBlock(block, body mimetree.Range, it *item) error {
-	if s.parts++; s.parts > mimetree.MaxParts {
-		return mimetree.ErrParts
+	if err := s.countPart(); err != nil {
+		return err
 	}
 	it.origin, it.body, it.group = s.text.narrow(block), body.Of(s.text.body), s.group
 	it.depth, it.direct = it.depth+1, false
 	it.sealed = it.sealed || it.encoding == transfer.DashEscaped
 	s.add(block, it)
-	return s.sniffAs(it, it.encoding)
+	return it.classify()
 }
 
 // upTo reads through the first line that isLast accepts, and returns where that line starts and ends.
@@ -129,7 +173,11 @@ func (s *splitter) upTo(isLast func(text []byte) bool) (start, end int64) {
 	return s.input.Offset(), s.input.Offset()
 }
 
-func (s *splitter) uuencoded(line lines.Line, begin transfer.Begin) error {
+func (s *splitter) uuencoded(line lines.Line) error {
+	begin, found := transfer.ParseBegin(line.Text)
+	if !found {
+		return nil
+	}
 	it := &item{encoding: transfer.UUEncode, name: s.Names.Decode([]byte(begin.Name))}
 	if !begin.Base64 {
 		if !transfer.SkipUUEncoded(s.input, begin) {
@@ -185,108 +233,4 @@ func (s *splitter) fs(line lines.Line) error {
 	}
 	block := mimetree.Range{Start: line.Start, End: end}
 	return s.addBlock(block, block, &item{label: codec.FS})
-}
-
-func (s *splitter) dashes(line lines.Line) error {
-	text := lines.TrimEnd(line.Text)
-	if string(text) == "-----BEGIN PGP SIGNED MESSAGE-----" {
-		end, _ := s.upTo(func(text []byte) bool { return bytes.HasPrefix(text, []byte("-----BEGIN PGP SIGNATURE")) })
-		return s.addBlock(mimetree.Range{Start: line.Start, End: end}, mimetree.Range{Start: line.End(), End: end}, &item{encoding: transfer.DashEscaped})
-	}
-	isWord := func(r rune) bool { return unicode.IsLetter(r) || unicode.IsDigit(r) }
-	if bytes.HasPrefix(text, []byte("--")) && len(text) < 256 && !bytes.HasSuffix(text, []byte(" --")) &&
-		!bytes.Contains(text, []byte("- ")) && bytes.ContainsFunc(text, isWord) {
-		line.Text = append(s.delimiter.Text[:0], line.Text...)
-		s.delimiter = line
-	}
-	return nil
-}
-
-// mime looks at a MIME header in text: a tree that lost its top header, or a message pasted whole.
-func (s *splitter) mime(line lines.Line) error {
-	if err := s.spend(lookAheadCost); err != nil {
-		return err
-	}
-	if len(s.delimiter.Text) > 0 && line.Start-s.delimiter.End() <= int64(len("\r\n")) && s.delimiter.Start >= s.proseStart {
-		return s.tree(s.delimiter.Start, string(lines.TrimEnd(s.delimiter.Text[len("--"):])))
-	}
-	rest := s.from(line.Start)
-	e, err := mimetree.ParseHeader(rest)
-	if err != nil && !isLimit(err) {
-		return err
-	}
-	s.headerSeen = line.Start + e.Body.Start
-	switch encoding := transfer.Parse(e.Encoding); {
-	case err != nil:
-		return nil
-	case e.IsMultipart() && e.Boundary != "":
-		return s.tree(line.Start, "")
-	case encoding == transfer.Base64:
-		s.input.MoveTo(s.headerSeen)
-		transfer.SkipBase64(s.input)
-		e.Body.End = s.input.Offset() - line.Start
-		e.Cut = s.text.cut && e.Body.End == rest.Size()
-	case encoding == transfer.QuotedPrintable && labelOf(e.Content) != "":
-		s.input.MoveTo(s.headerSeen)
-		end, _ := s.upTo(endsPastedMessage)
-		e.Body.End = end - line.Start
-	default:
-		return nil
-	}
-	if s.parts++; s.parts > mimetree.MaxParts {
-		return mimetree.ErrParts
-	}
-	e.Parent, e.Depth = s.group, s.text.depth+1
-	return s.addEntity(e, mimetree.Range{Start: line.Start, End: line.Start + e.Body.End})
-}
-
-// endsPastedMessage matches the separators of a digest (RFC 1153) and of an mbox.
-func endsPastedMessage(text []byte) bool {
-	return bytes.HasPrefix(text, []byte("--------------------")) || bytes.HasPrefix(text, []byte("From "))
-}
-
-func (s *splitter) from(start int64) *io.SectionReader {
-	return mimetree.Range{Start: start, End: s.text.body.Size()}.Of(s.text.body)
-}
-
-func (s *splitter) tree(start int64, boundary string) error {
-	at := s.position(s.text.origin)
-	at.Depth++
-	root, parseErr := mimetree.ParsePasted(s.from(start), boundary, at)
-	if parseErr != nil && !isLimit(parseErr) {
-		return parseErr
-	}
-	if len(root.Children) == 0 {
-		return cmp.Or(parseErr, s.spend(root.Body.End))
-	}
-	if boundary != "" && isDoubleContainer(s.text.content) {
-		root.Type = s.text.content.Type
-	}
-	end := root.Body.End
-	if last := lastLeaf(root); root.Unclosed && transfer.Parse(last.Encoding) == transfer.Base64 {
-		// The text goes on after a tree that was never closed.
-		s.input.MoveTo(start + last.Body.Start)
-		transfer.SkipBase64(s.input)
-		last.Body.End = min(last.Body.End, s.input.Offset()-start)
-		end = max(last.Body.End, last.Parent.Epilogue.End)
-	}
-	return cmp.Or(s.addEntity(root, mimetree.Range{Start: start, End: start + end}), parseErr)
-}
-
-func lastLeaf(e *mimetree.Entity) *mimetree.Entity {
-	for len(e.Children) > 0 && e.Epilogue.End == 0 {
-		e = e.Children[len(e.Children)-1]
-	}
-	return e
-}
-
-// addEntity records a pasted entity whose offsets count from the start of block.
-func (s *splitter) addEntity(e *mimetree.Entity, block mimetree.Range) error {
-	from := s.text.narrow(block)
-	from.pasted = true
-	items, err := s.collect(e, s.from(block.Start), from)
-	if err == nil {
-		s.add(block, items...)
-	}
-	return err
 }

@@ -2,7 +2,6 @@ package scan
 
 import (
 	"bytes"
-	"cmp"
 	"fmt"
 	"io"
 	"regexp"
@@ -43,7 +42,7 @@ func copyLines(w io.Writer, text *io.SectionReader) error {
 	if _, err := transfer.Decode(w, text, transfer.Identity); err != nil || text.Size() == 0 {
 		return err
 	}
-	last, err := transfer.Head(mimetree.Range{Start: text.Size() - 1, End: text.Size()}.Of(text), transfer.Identity, 1)
+	last, err := headOf(mimetree.Range{Start: text.Size() - 1, End: text.Size()}.Of(text))
 	if err == nil && last[0] != '\n' && last[0] != '\r' {
 		_, err = io.WriteString(w, "\n")
 	}
@@ -147,66 +146,3 @@ func numberByMarkers(body *io.SectionReader) (*numbering, error) {
 	}
 	return found, input.Err()
 }
-
-const (
-	binHexAlphabet = "!\"#$%&'()*+,-012345689@ABCDEFGHIJKLMNPQRSTUVXYZ[`abcdefhijklmpqr"
-	// binHexMarks are characters of the alphabet that neither words, numbers nor rules are made of.
-	binHexMarks = "!\"$%&'(),@[`"
-)
-
-var inBinHexAlphabet = func() (in [256]bool) {
-	for _, c := range []byte(binHexAlphabet) {
-		in[c] = true
-	}
-	return in
-}()
-
-func isBinHexText(text []byte) bool {
-	for _, c := range bytes.TrimSuffix(bytes.TrimPrefix(text, []byte(":")), []byte(":")) {
-		if !inBinHexAlphabet[c] {
-			return false
-		}
-	}
-	return len(text) > 0 && (len(text) == 1 || len(bytes.Trim(text, "-")) > 0)
-}
-
-// isBinHexSeed matches a line that can be nothing but BinHex.
-func isBinHexSeed(text []byte) bool {
-	return len(text) >= 32 && isBinHexText(text) && bytes.ContainsAny(text, binHexMarks)
-}
-
-func isBinHexEnd(text []byte) bool { return bytes.HasSuffix(text, []byte(":")) && isBinHexText(text) }
-
-// findBinHexLines returns the range from the first to the last line of BinHex in a text that has no start of a file.
-// A last piece may have no more than one short line.
-func findBinHexLines(body *io.SectionReader, mayBeLast bool) (mimetree.Range, error) {
-	input := lines.NewReader(body)
-	defer input.Close()
-	var found, run mimetree.Range
-	var seeded, afterText bool
-	for line, more := input.Next(); more; line, more = input.Next() {
-		text := lines.TrimEnd(line.Text)
-		if !isBinHexText(text) {
-			run, seeded = mimetree.Range{}, false
-			afterText = len(text) > 0 && string(text) != "---" || len(text) == 0 && afterText
-			continue
-		}
-		if run.End == 0 {
-			run.Start = line.Start
-		}
-		run.End = line.End()
-		isEnd := isBinHexEnd(text)
-		seeded = seeded || isBinHexSeed(text) ||
-			isEnd && (found.End > 0 || mayBeLast && (!afterText || bytes.ContainsAny(text, binHexMarks)) && !isWord(text))
-		if seeded {
-			found = mimetree.Range{Start: cmp.Or(found, run).Start, End: run.End}
-		}
-		if seeded && isEnd {
-			break
-		}
-	}
-	return found, input.Err()
-}
-
-// isWord matches a salutation such as "Bill:", all of whose letters happen to be in the alphabet.
-var isWord = regexp.MustCompile(`^[A-Z]?[a-z]{2,}:$`).Match

@@ -14,7 +14,6 @@ import (
 	"github.com/mac-archiver/mac-archiver/catalog"
 	"github.com/mac-archiver/mac-archiver/codec"
 	"github.com/mac-archiver/mac-archiver/extract/internal/mimetree"
-	"github.com/mac-archiver/mac-archiver/extract/internal/transfer"
 )
 
 // Options are what every scan needs.
@@ -54,7 +53,7 @@ func Bare(ctx context.Context, name string, body, companion *io.SectionReader, o
 	}
 	if companion != nil && file.kind == appleDouble {
 		data := &item{body: w.watch(companion), binary: true, origin: file.origin}
-		if err := w.sniffAs(data, transfer.Identity); err != nil {
+		if err := data.classify(); err != nil {
 			return err
 		}
 		pair(file, data)

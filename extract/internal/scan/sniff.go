@@ -2,12 +2,12 @@ package scan
 
 import (
 	"bytes"
+	"io"
 	"path"
 	"strings"
 
 	"github.com/mac-archiver/mac-archiver/codec"
 	"github.com/mac-archiver/mac-archiver/codec/applefile"
-	"github.com/mac-archiver/mac-archiver/codec/fsobject"
 	"github.com/mac-archiver/mac-archiver/codec/macbinary"
 	"github.com/mac-archiver/mac-archiver/extract/internal/lines"
 	"github.com/mac-archiver/mac-archiver/extract/internal/mimetree"
@@ -18,6 +18,8 @@ const (
 	headSize = 512
 	// shortestFileText is fewer characters than any file can be written in.
 	shortestFileText = 10
+	// headWithoutNULs is how AppleSingle and AppleDouble begin once a server has turned each NUL into 0x80.
+	headWithoutNULs = "\x80\x05\x16"
 )
 
 // labelOf returns the Mac format that a MIME header claims, or "".
@@ -45,46 +47,70 @@ func labelOfName(name string) codec.Format {
 	return ""
 }
 
+func headOf(body *io.SectionReader) ([]byte, error) {
+	head := make([]byte, min(body.Size(), headSize))
+	if n, err := body.ReadAt(head, 0); n < len(head) {
+		return nil, err
+	}
+	return head, nil
+}
+
+// head returns the item's first bytes without its outer encoding.
+func (it *item) head() ([]byte, error) {
+	if it.encoding.Verbatim() {
+		return headOf(it.body)
+	}
+	return transfer.Head(it.body, it.encoding, headSize)
+}
+
 // sniff sets an item's kind, and its encoding where the content contradicts the label.
 func (w *walker) sniff(it *item) error {
-	raw, err := transfer.Head(it.body, transfer.Identity, headSize)
+	head, err := headOf(it.body)
 	if err != nil {
 		return err
 	}
-	if line := firstLine(raw); it.pasted && (len(line) < 24 || bytes.ContainsRune(line, ' ') && !hasBanner(raw)) {
+	if line := firstLine(head); it.pasted && (len(line) < 24 || bytes.ContainsRune(line, ' ') && !hasBanner(head)) {
 		// An article about MIME shows headers with no file under them.
 		it.label = ""
 	}
-	encoding := it.encoding
 	switch {
-	case encoding == transfer.Base64 && isUnencoded(raw, it.content):
-		encoding = transfer.Identity
+	case it.encoding == transfer.Base64 && isUnencoded(head, it.content):
+		it.encoding, it.unencoded = transfer.Identity, true
 		it.note("The part is labelled base64 but is not encoded.")
-	case encoding == transfer.UUEncode:
-		if encoding, err = w.uuEncoding(it); err != nil {
-			return err
+	case it.encoding == transfer.UUEncode:
+		it.encoding, err = w.uuEncoding(it)
+	}
+	if err == nil && !it.encoding.Verbatim() {
+		head, err = it.head()
+	}
+	if err != nil {
+		return err
+	}
+	if hidden := it.hiddenEncoding(head); hidden != transfer.Identity {
+		if it.peel(hidden); it.beneath == transfer.Identity {
+			return it.classify()
 		}
-	case encoding.Verbatim() && isBase64MacFile(raw):
-		encoding, it.unlabelledBase64 = transfer.Base64, true
-		it.note(unlabelledBase64)
+		head = decodeHead(head, hidden)
 	}
-	if encoding.Verbatim() {
-		it.encoding, it.kind = encoding, kindOf(it, raw, it.body.Size())
-		return nil
+	if bytes.HasPrefix(head, []byte(headWithoutNULs)) && it.label == "" {
+		it.label = codec.AppleSingle
 	}
-	return w.sniffAs(it, encoding)
+	it.kind = kindOf(it, head)
+	return nil
 }
 
-const unlabelledBase64 = "The part is in base64 but is not labelled so."
-
-func (w *walker) sniffAs(it *item, encoding transfer.Encoding) error {
-	head, err := transfer.Head(it.body, encoding, headSize)
-	it.encoding = encoding
-	it.kind = kindOf(it, head, -1)
+// classify sets the kind of an item whose encoding is certain.
+func (it *item) classify() error {
+	head, err := it.head()
+	it.kind = kindOf(it, head)
 	return err
 }
 
-func kindOf(it *item, head []byte, size int64) kind {
+func kindOf(it *item, head []byte) kind {
+	size := int64(-1)
+	if it.encoding.Verbatim() {
+		size = it.body.Size()
+	}
 	format, _ := applefile.Detect(head)
 	switch {
 	case it.content.Type == "message/partial":
@@ -98,11 +124,13 @@ func kindOf(it *item, head []byte, size int64) kind {
 		return appleSingle
 	case macbinary.Detect(head, size), it.label == codec.MacBinary && macbinary.Detect(head, -1):
 		return macBinary
+	case bytes.HasPrefix(head, []byte(tnefSignature)):
+		return tnef
 	case it.label == codec.FS:
 		return fsObject
 	case it.content.IsMessage():
 		return forward
-	case isTextLike(head), it.label != "", strings.HasPrefix(it.content.Type, "text/"):
+	case isTextLike(head), it.label != "", strings.HasPrefix(it.content.Type, "text/"), transfer.IsUTF16(head), transfer.IsSignedData(head):
 		return text
 	case it.encoding.Verbatim() && !it.binary && !it.inFork:
 		return text
@@ -121,58 +149,9 @@ func isTextLike(head []byte) bool {
 }
 
 func firstLine(head []byte) []byte {
-	head = bytes.TrimLeft(head, " \t\r\n")
-	if end := bytes.IndexAny(head, "\r\n"); end >= 0 {
-		head = head[:end]
-	}
+	head, _, _ = bytes.Cut(bytes.TrimLeft(head, " \t\r\n"), []byte("\n"))
+	head, _, _ = bytes.Cut(head, []byte("\r"))
 	return lines.TrimEnd(head)
 }
 
 func hasBanner(head []byte) bool { return bytes.Contains(head, []byte("converted with BinHex")) }
-
-// isUnencoded reports whether a body that is labelled base64 plainly is something else.
-func isUnencoded(raw []byte, c mimetree.Content) bool {
-	line := firstLine(raw)
-	if transfer.IsBase64Line(line) {
-		return false
-	}
-	_, isApple := applefile.Detect(raw)
-	begin, isBegin := transfer.ParseBegin(line)
-	return isApple || isBegin && !begin.Base64 || macbinary.Detect(raw, -1) || startsBinHex(raw) || fsobject.Detect(raw) ||
-		c.IsMessage() && bytes.Contains(line, []byte(": "))
-}
-
-func startsBinHex(head []byte) bool {
-	line := firstLine(head)
-	return hasBanner(head) || bytes.HasPrefix(line, []byte(":")) && isBinHexSeed(line)
-}
-
-func isBase64MacFile(raw []byte) bool {
-	if !transfer.IsBase64Line(firstLine(raw)) {
-		return false
-	}
-	return IsMacHead(decodeHead(raw, transfer.Base64), -1)
-}
-
-// uuEncoding decides whether a part labelled as uuencoded is one file, or text with several or none in it.
-func (w *walker) uuEncoding(it *item) (transfer.Encoding, error) {
-	input := lines.NewReader(it.body)
-	defer input.Close()
-	var begins []transfer.Begin
-	for line, more := input.Next(); more && len(begins) < 2; line, more = input.Next() {
-		if begin, found := transfer.ParseBegin(line.Text); found {
-			begins = append(begins, begin)
-		}
-	}
-	switch {
-	case len(begins) == 0:
-		if head, err := transfer.Head(it.body, transfer.UUEncode, 1); len(head) == 0 {
-			return transfer.Unknown, err
-		}
-	case len(begins) > 1 || begins[0].Base64:
-		return transfer.Unknown, input.Err()
-	case it.name == "":
-		it.name = w.Names.Decode([]byte(begins[0].Name))
-	}
-	return transfer.UUEncode, input.Err()
-}

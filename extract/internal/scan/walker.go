@@ -56,6 +56,13 @@ func (w *walker) position(from origin) mimetree.Position {
 	return mimetree.Position{Part: from.part, Depth: from.depth, Parts: &w.parts}
 }
 
+func (w *walker) countPart() error {
+	if w.parts++; w.parts > mimetree.MaxParts {
+		return mimetree.ErrParts
+	}
+	return nil
+}
+
 func (w *walker) spend(bytes int64) error {
 	if *w.work -= bytes; *w.work < 0 {
 		return errExpansion
@@ -98,7 +105,13 @@ func (w *walker) spoolBody(it *item) (*catalog.Spool, transfer.Report, error) {
 	spool := w.NewSpool()
 	spool.Grow(it.body.Size())
 	report, err := transfer.Decode(meter{w, spool}, it.body, it.encoding)
-	return spool, report, err
+	if err != nil || it.beneath == transfer.Identity {
+		return spool, report, err
+	}
+	defer spool.Close()
+	inner, innerReport, err := w.spoolBody(&item{body: w.watch(spool.Reader()), encoding: it.beneath})
+	innerReport.Problems = append(report.Problems, innerReport.Problems...)
+	return inner, innerReport, err
 }
 
 // withBody calls use with an item's decoded bytes, and with what is known against them.

@@ -13,6 +13,8 @@ const (
 	notBase64      = 0xFF
 	// longLine is a length that a word of prose does not reach.
 	longLine = 40
+	// fullLine is the least width that common encoders use.
+	fullLine = 60
 )
 
 var base64Values = func() (values [256]byte) {
@@ -39,52 +41,8 @@ type base64Decoder struct {
 	spaced, restarted bool
 	// uneven says that a line may have lost or gained characters, which the last group will show.
 	uneven bool
-}
-
-// census counts a line's characters. Padding counts as valid.
-type census struct {
-	valid, blank, foreign int
-}
-
-func takeCensus(text []byte) (c census) {
-	for _, b := range text {
-		switch {
-		case base64Values[b] != notBase64 || b == '=':
-			c.valid++
-		case b == ' ' || b == '\t':
-			c.blank++
-		default:
-			c.foreign++
-		}
-	}
-	return c
-}
-
-// IsBase64Line reports whether text is a line of base64 too long to be a word.
-func IsBase64Line(text []byte) bool {
-	text = bytes.TrimSpace(text)
-	return len(text) >= longLine && takeCensus(text).valid == len(text) && text[0] != '='
-}
-
-// IsBase64 reports whether head, the start of a body, has only lines of base64.
-func IsBase64(head []byte) bool {
-	c := takeCensus(head)
-	return c.valid > 0 && c.blank == 0 && c.foreign == bytes.Count(head, []byte("\r"))+bytes.Count(head, []byte("\n"))
-}
-
-// SkipBase64 moves a reader past base64 whose end nothing marks, up to the first line that is plainly text.
-func SkipBase64(input *lines.Reader) {
-	end, mayEnd := input.Offset(), true
-	for line, more := input.Next(); more; line, more = input.Next() {
-		text := bytes.TrimSpace(line.Text)
-		if isRule(text) && len(text) > 2 || mayEnd && takeCensus(text).valid < len(text) {
-			break
-		}
-		if mayEnd = len(text) < longLine || text[len(text)-1] == '='; len(text) > 0 {
-			end = line.End()
-		}
-	}
-	input.MoveTo(end)
+	// spareBits says that the last group has bits set beyond its bytes.
+	spareBits bool
 }
 
 func (d *base64Decoder) decode(line lines.Line) bool {
@@ -96,19 +54,30 @@ func (d *base64Decoder) decode(line lines.Line) bool {
 		d.gap = d.gap || !line.Continued
 		return true
 	}
+	if bytes.HasSuffix(text, []byte("=3D")) {
+		d.note("The padding of the base64 data was escaped as in quoted-printable.")
+		text = bytes.ReplaceAll(text, []byte("=3D"), []byte("="))
+	}
 	c := takeCensus(text)
 	if line.Continued && !d.text || d.isData(text, c) {
 		d.decodeIrregular(text, c, line.Continued)
 		return true
 	}
-	if d.dataIsDue() && !isRule(text) {
+	switch {
+	case d.text || isRule(text):
+		d.note(textLeftOut)
+	case d.dataIsDue() || d.endsInFullLine():
 		d.damage("A line of text stands where base64 should be, and was left out.")
-	} else {
-		d.note("Text beside the base64 data was left out.")
+	case !d.gap && c.valid == len(text):
+		d.damage("A word that may be more base64 follows the data, and was left out.")
+	default:
+		d.note(textLeftOut)
 	}
 	d.text = true
-	return !d.padded || d.restarted
+	return !d.padded || d.restarted || !d.gap && !isRule(text)
 }
+
+const textLeftOut = "Text beside the base64 data was left out."
 
 // decodeRegular is the fast path: a line like the one before it.
 func (d *base64Decoder) decodeRegular(text []byte) bool {
@@ -126,6 +95,10 @@ func (d *base64Decoder) decodeRegular(text []byte) bool {
 // dataIsDue reports whether nothing so far looked like the end of the data.
 func (d *base64Decoder) dataIsDue() bool {
 	return !d.padded && !d.gap && !d.text && d.latest >= d.width
+}
+
+func (d *base64Decoder) endsInFullLine() bool {
+	return !d.padded && d.latest == d.width && d.width >= fullLine && d.width <= 2*fullLine
 }
 
 // isRule matches the lines that begin a signature or a footer.
@@ -167,7 +140,10 @@ func (d *base64Decoder) decodeIrregular(text []byte, c census, continued bool) {
 			d.note("Stray characters in the base64 data were skipped.")
 		}
 	}
-	d.uneven = d.uneven || d.latest != d.width && d.latest%4 != d.width%4
+	if d.latest != d.width && !d.padded && !continued {
+		d.uneven = d.uneven || d.latest%4 != d.width%4
+		d.note("The lines of the base64 data differ in length.")
+	}
 	if d.width == 0 {
 		d.width, d.spaced = c.valid, c.blank > 0 && c.foreign == 0
 	}
@@ -221,7 +197,8 @@ const misaligned = "The base64 data has lost or gained characters, or is cut sho
 // flushGroup decodes a last, short group. An encoder leaves its spare bits zero.
 func (d *base64Decoder) flushGroup() {
 	spare := d.pending * 6 % 8
-	if d.pending == 1 || d.bits&(1<<spare-1) != 0 && (!d.padded || d.uneven) {
+	d.spareBits = d.bits&(1<<spare-1) != 0
+	if d.pending == 1 || d.spareBits && d.uneven {
 		d.damage(misaligned)
 	}
 	for i := d.pending - 2; i >= 0; i-- {
@@ -233,7 +210,7 @@ func (d *base64Decoder) flushGroup() {
 func (d *base64Decoder) checkPadding() {
 	switch {
 	case d.padDue == 0:
-	case d.uneven:
+	case d.uneven || d.spareBits:
 		d.damage(misaligned)
 	default:
 		d.note("The padding of the base64 data is missing or wrong.")
@@ -241,10 +218,13 @@ func (d *base64Decoder) checkPadding() {
 }
 
 func (d *base64Decoder) finish() {
+	d.FullLine = d.endsInFullLine()
+	// A cut does not leave a blank line behind it.
+	settled := d.gap && !d.text && d.pending == 0 && d.latest > 0 && !d.FullLine
 	if !d.padded {
 		d.padDue = (4 - d.pending) % 4
 		d.flushGroup()
 	}
 	d.checkPadding()
-	d.Ended = d.padded && !d.restarted
+	d.Ended = (d.padded || settled) && !d.restarted
 }

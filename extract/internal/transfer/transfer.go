@@ -34,6 +34,12 @@ const (
 	DashEscaped
 	// Markup is HTML or enriched text, of which the text is wanted.
 	Markup
+	// Reply is text with one level of "> " before each line.
+	Reply
+	// UTF16 is text of which only the ASCII is wanted.
+	UTF16
+	// SignedData is S/MIME's wrapper for mail that is signed but not encrypted.
+	SignedData
 )
 
 // Parse reads a Content-Transfer-Encoding label, however it is spelled.
@@ -74,6 +80,8 @@ type Report struct {
 	Problems []codec.Problem
 	// Ended says that the encoding itself marked its end, so nothing was cut off.
 	Ended bool
+	// FullLine says that the data stops after a line of full length, as it does when the rest is lost.
+	FullLine bool
 	// LineEnds says that the output holds line ends of the mail itself, which any server may have rewritten.
 	LineEnds bool
 }
@@ -146,11 +154,17 @@ func decode(w io.Writer, source *io.SectionReader, encoding Encoding, batch int)
 	case Hex:
 		decoder = &hexDecoder{output: out}
 	case DashEscaped:
-		decoder = dashDecoder{out}
+		decoder = rewriter{out, withoutDashEscape}
+	case Reply:
+		decoder = rewriter{out, withoutQuoteMark}
+	case UTF16:
+		decoder = rewriter{out, narrowed}
 	case Markup:
 		decoder = &markupDecoder{output: out}
 	case LZJU90:
 		return decodeLZJU90(w, source)
+	case SignedData:
+		return decodeSignedData(w, source)
 	default:
 		return copyVerbatim(w, source, storage[:batch])
 	}

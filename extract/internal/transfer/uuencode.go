@@ -58,6 +58,8 @@ type uuDecoder struct {
 	closing bool
 	// graves says that the encoder writes ` for zero, so that a short line cannot be one that lost trailing blanks.
 	graves, shortened bool
+	// exact says that the first line had no check character.
+	exact bool
 }
 
 // uuFullLine is the number of bytes on every line but the last, with nearly all encoders.
@@ -120,8 +122,13 @@ func (d *uuDecoder) decodeData(text []byte) bool {
 		return false
 	case !clean || tooLong:
 		d.damage("A line of the uuencoded data holds foreign characters.")
+	case d.exact && present > wanted:
+		d.damage("A line of the uuencoded data is too long.")
 	case d.closing && tooShort:
 		d.damage("A line of the uuencoded data is too short.")
+	}
+	if d.widest == 0 {
+		d.exact = len(text)-1 == wanted && present == wanted
 	}
 	d.shortened = d.shortened || tooShort
 	d.graves = d.graves || bytes.IndexByte(text, '`') >= 0
