@@ -138,6 +138,7 @@ func TestFaultsNameLineAndCauseButNoCell(t *testing.T) {
 		{head + "Ann,a\n,imaps://ANN@old", "line 3: the name is already that of line 2"},
 		{head + "Zoë,a\nZOE\u0308,b", "line 3: the name is already that of line 2"},
 		{head + "Straße,a\nSTRASSE,b", "line 3: the name is already that of line 2"},
+		{head + "Ann Lee,a\nAnn\u00A0Lee,b", "line 3: the name is already that of line 2"},
 		{head + "../hunter2,a", "line 2: name cannot name a folder"},
 		{head + `..\hunter2,a`, "line 2: name cannot name a folder"},
 		{head + "/hunter2,a", "line 2: name cannot name a folder"},

@@ -20,7 +20,7 @@ const (
 
 // chooseName returns the folder name of an account's archive.
 func chooseName(given, user string) (string, error) {
-	name := norm.NFC.String(cmp.Or(given, user))
+	name := norm.NFC.String(strings.Map(plainSpace, cmp.Or(given, user)))
 	if name == "" {
 		return "", errors.New("name is empty, and source is not an imaps://user@host address to take it from")
 	}
@@ -32,6 +32,14 @@ func chooseName(given, user string) (string, error) {
 		return "", fmt.Errorf("the user cannot name a folder, because it %s: fill in the name column", fault)
 	}
 	return "", fmt.Errorf("name cannot name a folder, because it %s", fault)
+}
+
+// plainSpace keeps a pasted no-break space from making a second archive that looks like the first.
+func plainSpace(r rune) rune {
+	if unicode.Is(unicode.Zs, r) {
+		return ' '
+	}
+	return r
 }
 
 func nameFault(name string) string {
