@@ -22,13 +22,13 @@ fi
 requeues=${SLURM_RESTART_COUNT:-0}
 echo "shard $shard/$shards on $SLURMD_NODENAME, attempt $((requeues + 1))"
 
-mac-archiver batch --shard "$shard/$shards" "$@" &
-archiver=$!
-
 # USR1 warns of the time limit. TERM reaches the archiver from Slurm itself, and this script waits for it to save.
 out_of_time=false ended_by_slurm=false
-trap 'out_of_time=true; kill -TERM "$archiver"' USR1
+trap 'out_of_time=true; kill -TERM %1' USR1
 trap 'ended_by_slurm=true' TERM
+
+mac-archiver batch --shard "$shard/$shards" "$@" &
+archiver=$!
 # A signal ends a wait early.
 while kill -0 "$archiver" 2>/dev/null; do wait "$archiver"; done
 wait "$archiver"
