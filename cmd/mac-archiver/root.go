@@ -62,6 +62,7 @@ Exit codes: 0 done, 1 failed, 2 wrong usage, 3 done with problems, 75 try later,
 		newExportCommand(a),
 		newReportCommand(a),
 		newVerifyCommand(a),
+		newBatchCommand(a),
 		newMergeCommand(a),
 	)
 	addBuiltinCommands(root)
