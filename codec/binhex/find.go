@@ -54,23 +54,22 @@ func (f *finder) opens(t *text, at int) bool {
 
 // looksEncoded tells a first line of BinHex, even a cut or damaged one, from what prose puts after a banner.
 func looksEncoded(b []byte) bool {
-	if len(b) == 0 || isBlank(b[0]) {
-		return false
-	}
 	line, _ := firstLine(b[:min(len(b), usualWidth)])
 	line = bytes.TrimRight(line, " \t:")
 	var seen [256]bool
 	distinct, foreign := 0, 0
 	for _, c := range line {
 		if values[c] == invalid {
-			foreign++
+			if foreign++; foreign > 2 {
+				return false
+			}
 		} else if !seen[c] {
 			seen[c] = true
 			distinct++
 		}
 	}
 	if len(line) >= longLine {
-		return foreign <= 2 && distinct >= 8 && !isRule(line)
+		return distinct >= 8 && !isRule(line)
 	}
 	// The first character holds the top bits of the name's length, which is below 64.
 	return len(line) >= 8 && foreign == 0 && distinct >= 5 && values[line[0]] < 16

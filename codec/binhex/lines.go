@@ -98,7 +98,11 @@ func (l *lines) content(line []byte) []byte {
 	if l.midLine {
 		return trimLine(line, nil)
 	}
-	return trimLine(line, bytes.Trim(l.prefix, quoteMarks))
+	chars := trimLine(line, bytes.Trim(l.prefix, quoteMarks))
+	if bytes.HasPrefix(chars, []byte("- -")) {
+		return chars[2:] // PGP escapes a leading dash in the text that it signs (RFC 4880, section 7.1)
+	}
+	return chars
 }
 
 // readLine takes or skips one line of any kind.
@@ -134,23 +138,28 @@ func (l *lines) readLine() {
 func (l *lines) belongs(chars, following []byte) bool {
 	switch {
 	case l.inGap:
-		return (len(chars) == l.width || len(chars) >= longLine) && !isRule(chars)
+		return (l.isUsualWidth(chars) || len(chars) >= longLine && !l.marked) && !isRule(chars)
 	case len(chars) == l.width || l.ragged || l.midLine || l.taken < 2:
 		return true
 	case len(chars) > 1 && isRule(chars):
-		return l.continuesAtOnce(following) && len(chars) < len("---")
+		return len(chars) < len("---") && l.continuesAtOnce(following, shortLine) // or else it starts a signature
 	case l.afterBlank && len(chars) < shortLine:
-		return l.continuesAtOnce(bytes.TrimLeft(following, " \t\r\n"))
+		return l.continuesAtOnce(bytes.TrimLeft(following, " \t\r\n"), 1)
 	}
 	return true
 }
 
-// continuesAtOnce reports whether following starts with a line that could be BinHex.
-func (l *lines) continuesAtOnce(following []byte) bool {
+// isUsualWidth allows for the first line being a character shorter than the rest, for its colon.
+func (l *lines) isUsualWidth(chars []byte) bool {
+	return len(chars) == l.width || l.taken == 1 && len(chars) == l.width+1
+}
+
+// continuesAtOnce reports whether following starts with a line that could be BinHex:
+// the last one, or one of at least the given length.
+func (l *lines) continuesAtOnce(following []byte, length int) bool {
 	line, _ := firstLine(following)
-	chars := l.content(line)
-	body := bytes.TrimSuffix(chars, []byte(":"))
-	return len(chars) > 0 && alphabetRun(body) == len(body) && (len(body) < 2 || !isRule(body))
+	body, last := bytes.CutSuffix(l.content(line), []byte(":"))
+	return (last || len(body) >= length) && alphabetRun(body) == len(body) && (len(body) < 2 || !isRule(body))
 }
 
 // isRule reports whether a line is mostly one of the characters that people draw lines with.
@@ -213,57 +222,10 @@ func (l *lines) take(line, chars []byte, size int) {
 	if l.inGap {
 		l.segments++
 	}
-	// The first line may be a character shorter than the rest, for its colon.
-	isSecond := l.taken == 1 && len(chars) == l.width+1
-	l.ragged = l.ragged || l.taken > 0 && len(chars) != l.width && !isSecond && !l.inGap
+	l.ragged = l.ragged || l.taken > 0 && !l.isUsualWidth(chars) && !l.inGap
 	l.width, l.taken = len(chars), l.taken+1
 	l.inGap, l.marked, l.afterBlank = false, false, false
 	l.end = l.in.offset() + int64(size)
-}
-
-// salvage takes a line that is BinHex but for a few characters. In a line of the usual width they stand
-// for lost ones, and zeros keep the rest of the fork in step. In any other line they were inserted.
-func (l *lines) salvage(line, chars []byte, size int) bool {
-	chars, closing := bytes.CutSuffix(chars, []byte(":"))
-	strays, blanks, plausible := countStrays(chars)
-	replaced := len(chars) == l.width && !l.ragged || closing && blanks == 0
-	if !plausible || isRule(chars) || l.inGap && (!replaced || strays > 2) {
-		return false
-	}
-	if !replaced && len(chars)-strays != l.width && (strays-blanks > 2 || len(chars) < shortLine) {
-		return false
-	}
-	var store [maxLine]byte
-	mended := store[:0]
-	for _, c := range chars {
-		if values[c] != invalid {
-			mended = append(mended, c)
-		} else if replaced {
-			mended = append(mended, alphabet[0])
-		}
-	}
-	l.take(line, mended, size)
-	if l.strays += strays; l.firstStrayLine == 0 {
-		l.firstStrayLine = l.taken
-	}
-	l.ended, l.closed = closing, closing
-	return true
-}
-
-// countStrays counts the characters outside the alphabet, and the blanks among them. Prose has far too many.
-func countStrays(chars []byte) (strays, blanks int, few bool) {
-	for i, c := range chars {
-		if values[c] != invalid {
-			continue
-		}
-		if strays++; strays > 8+i/8 {
-			return strays, blanks, false
-		}
-		if isBlank(c) {
-			blanks++
-		}
-	}
-	return strays, blanks, strays <= len(chars)/8 && blanks <= len(chars)/shortLine
 }
 
 // skip passes over a line of other text.

@@ -10,6 +10,7 @@
 //     After a banner, lines of BinHex with a bad or cut header are a damaged file.
 //   - Lines have any length and any line end, with blanks after them and blank lines between them.
 //   - Every line may carry one prefix, such as "> " in a reply or "X" in a shell archive.
+//     The "- " that PGP puts before a leading dash is removed.
 //   - Other text may interrupt the file: "--- end of part 1 ---", signatures, mail headers.
 //   - A character outside the alphabet costs its own six bits, not the rest of the fork.
 //   - The declared lengths end a file, whatever surplus comes before the closing colon.

@@ -5,24 +5,26 @@ import "encoding/binary"
 const (
 	alphabet = "!\"#$%&'()*+,-012345689@ABCDEFGHIJKLMNPQRSTUVXYZ[`abcdefhijklmpqr"
 	invalid  = 0xFF
-	// validPair is set in each entry of pairs that stands for two characters of the alphabet.
-	validPair = 1 << 12
 )
 
 // values maps a character to its six bits, and pairs maps two characters, read little-endian, to their twelve.
+// A pair with a foreign character is -1, which makes any number that it is part of negative.
 var (
 	values [256]byte
-	pairs  [1 << 16]uint16
+	pairs  [1 << 16]int16
 )
 
 func init() {
 	for c := range values {
 		values[c] = invalid
 	}
+	for pair := range pairs {
+		pairs[pair] = -1
+	}
 	for i, first := range []byte(alphabet) {
 		values[first] = byte(i)
 		for j, second := range []byte(alphabet) {
-			pairs[int(second)<<8|int(first)] = uint16(validPair | i<<6 | j)
+			pairs[int(second)<<8|int(first)] = int16(i<<6 | j)
 		}
 	}
 }
@@ -46,22 +48,26 @@ type packer struct {
 	count uint
 }
 
+func twelveBits(chars []byte) int64 { return int64(pairs[binary.LittleEndian.Uint16(chars)]) }
+
 // pack appends the bytes of chars, or changes nothing and returns false if one is not in the alphabet.
 func (p *packer) pack(chars []byte) bool {
 	out, n := p.out[:cap(p.out)], len(p.out)
 	bits, count := p.bits, p.count&7
-	valid := uint64(validPair)
-	for ; len(chars) >= 8; chars = chars[8:] {
-		word := binary.LittleEndian.Uint64(chars)
-		a, b := uint64(pairs[uint16(word)]), uint64(pairs[uint16(word>>16)])
-		c, d := uint64(pairs[uint16(word>>32)]), uint64(pairs[word>>48])
-		valid &= a & b & c & d
-		// Adding the four and taking their marks off again is cheaper than masking each.
-		bits = bits<<48 | (a<<36 + b<<24 + c<<12 + d - validPair*(1<<36+1<<24+1<<12+1))
-		big.PutUint64(out[n:n+8], bits<<(16-count))
-		n += 6
+	var all int64
+	for at := 0; at+16 <= len(chars); at += 16 {
+		c, to := (*[16]byte)(chars[at:at+16]), (*[14]byte)(out[n:n+14])
+		first := twelveBits(c[0:])<<36 | twelveBits(c[2:])<<24 | twelveBits(c[4:])<<12 | twelveBits(c[6:])
+		second := twelveBits(c[8:])<<36 | twelveBits(c[10:])<<24 | twelveBits(c[12:])<<12 | twelveBits(c[14:])
+		all |= first | second
+		big.PutUint64(to[0:], (bits<<48|uint64(first))<<((16-count)&63))
+		big.PutUint64(to[6:], uint64(first<<48|second)<<((16-count)&63))
+		bits, n = uint64(second), n+12
 	}
-	for _, c := range chars {
+	if all < 0 {
+		return false
+	}
+	for _, c := range chars[len(chars)&^15:] {
 		if values[c] == invalid {
 			return false
 		}
@@ -72,8 +78,6 @@ func (p *packer) pack(chars []byte) bool {
 			n++
 		}
 	}
-	if valid != 0 {
-		p.out, p.bits, p.count = out[:n], bits, count
-	}
-	return valid != 0
+	p.out, p.bits, p.count = p.out[:n], bits, count
+	return true
 }

@@ -58,12 +58,9 @@ func (s *stream) expand() {
 	for len(free) > 0 && (len(in) > 0 || s.repeats > 0) {
 		switch {
 		case s.repeats > 0:
-			run := free[:min(s.repeats, len(free))]
-			run[0] = s.last
-			for filled := 1; filled < len(run); filled *= 2 {
-				copy(run[filled:], run[:filled])
-			}
-			free, s.repeats = free[len(run):], s.repeats-len(run)
+			n := min(s.repeats, len(free))
+			fill(free, n, s.last)
+			free, s.repeats = free[n:], s.repeats-n
 		case s.afterMarker:
 			if in[0] == 0 {
 				s.last, free[0], free = runMarker, runMarker, free[1:]
@@ -83,6 +80,17 @@ func (s *stream) expand() {
 		}
 	}
 	s.packed, s.ready = in, s.buffer[:len(s.buffer)-len(free)]
+}
+
+// fill sets the first n bytes of b to value, and may change the seven after them.
+func fill(b []byte, n int, value byte) {
+	at := 0
+	for ; at < n && at+8 <= len(b); at += 8 {
+		big.PutUint64(b[at:], uint64(value)*0x0101010101010101)
+	}
+	for ; at < n; at++ {
+		b[at] = value
+	}
 }
 
 // drain passes over what is left before the closing colon, and returns about how many bytes that was.
