@@ -48,11 +48,10 @@ func (r *Reader) readFile(f *codec.File, forks codec.Forks) {
 		Reader: r, file: f,
 		data: fork{name: wire.DataFork, w: wire.Sink(forks.Data)}, resource: fork{name: wire.ResourceFork, w: wire.Sink(forks.Resource)},
 	}
-	f.Name = r.ahead.value
+	f.Name, f.RawName = r.ahead.value, r.ahead.raw
 	r.add(f, "fs.section", r.ahead.keyword)
 	r.add(f, "fs.name", f.Name)
 	reader.readSection(section{prefix: "fs.", fork: &reader.data, depth: len(r.directories) + 1})
-	f.RawName, f.RawComment = []byte(f.Name), []byte(f.Comment)
 	wire.NoteImplausibleDates(f)
 }
 
@@ -88,9 +87,11 @@ func (r *fileReader) readAttribute(s section, t token) {
 	}
 	switch t.keyword {
 	case "display":
-		f.Name = cmp.Or(t.value, f.Name)
+		if t.value != "" {
+			f.Name, f.RawName = t.value, t.raw
+		}
 	case "comment":
-		f.Comment = t.value
+		f.Comment, f.RawComment = t.value, t.raw
 	case "type":
 		r.isMac = strings.EqualFold(t.value, "MAC")
 	case "created":
@@ -127,11 +128,7 @@ func (r *fileReader) readData(s section, opened token) {
 	if r.closings == 0 && bytes.HasPrefix(r.peek(peekSize), []byte("* LZJU90")) {
 		r.decompress(s)
 	}
-	if !r.atBracket() {
-		var text []byte
-		for !r.atBracket() {
-			text = append(r.appendLine(text), '\n')
-		}
+	if text := r.readText(); text != nil {
 		r.file.AddDamage(fmt.Sprintf("The section %q holds text that is not LZJU90, which is kept undecoded as an entry.",
 			strings.TrimSpace(opened.keyword+" "+opened.value)))
 		r.reserve(len(text))

@@ -17,6 +17,7 @@ const (
 	blanks            = " \t"
 	byteOrderMark     = "\uFEFF"
 	attributeKeywords = `display|comment|type|created|modified|accessed|owner|group|acl|password|block|record|application`
+	passwordPresent   = "present"
 	// peekSize is enough of a line to see its indentation and its keyword.
 	peekSize = 512
 )
@@ -26,6 +27,7 @@ var (
 	dataOrSegment  = regexp.MustCompile(`(?i)^\[[ \t]*(segment|data)`)
 	sectionEnds    = regexp.MustCompile(`^\][\] \t]*([\r\n\[]|$)`)
 	attributeStart = regexp.MustCompile(`(?i)^(` + attributeKeywords + `)[ \t]`)
+	passwordStart  = regexp.MustCompile(`(?i)^password\b`)
 	quotedString   = regexp.MustCompile(`(?s)^"((?:[^"\\]|\\.)*)"([\] \t]*)$`)
 	escape         = regexp.MustCompile(`(?s)\\([0-3][0-7]{2}|.)`)
 )
@@ -43,9 +45,11 @@ const (
 type token struct {
 	kind           tokenKind
 	keyword, value string
+	// raw is the value before it was made valid UTF-8 in NFC.
+	raw []byte
 }
 
-// lexer reads tokens. It never reads past the line of an opening bracket, so that data can follow.
+// lexer reads tokens, and never hands out a password. It never reads past the line of an opening bracket, so that data can follow.
 type lexer struct {
 	in *bufio.Reader
 	// closings counts the brackets that ended the last line.
@@ -67,7 +71,7 @@ func (l *lexer) skip(n int) { _, _ = l.in.Discard(n) } // only ever bytes that w
 func (l *lexer) skipSpace() (indent int) {
 	for {
 		switch next := l.peek(1); {
-		case len(next) == 0 || !strings.Contains(" \t\r\n", string(next)):
+		case !bytes.ContainsAny(next, " \t\r\n"):
 			return indent
 		case next[0] == '\r' || next[0] == '\n':
 			indent = 0
@@ -83,7 +87,10 @@ func (l *lexer) next() token {
 		l.closings--
 		return token{kind: closing}
 	}
-	indent := l.skipSpace()
+	return l.readToken(l.skipSpace())
+}
+
+func (l *lexer) readToken(indent int) token {
 	head := l.peek(peekSize)
 	if len(head) == 0 || l.err != nil {
 		return token{kind: endOfText}
@@ -107,7 +114,11 @@ func (l *lexer) next() token {
 	if t.kind != opening || t.keyword != "data" {
 		value = l.unfold(value, indent, t.kind)
 	}
-	t.value = codec.NameEncoding("").Decode(l.unquote(bytes.Trim(value, blanks)))
+	t.raw = l.unquote(bytes.Trim(value, blanks))
+	if passwordStart.Match(line) {
+		t.keyword, t.raw = "password", []byte(passwordPresent)
+	}
+	t.value = codec.NameEncoding("").Decode(t.raw)
 	return t
 }
 
@@ -147,7 +158,8 @@ func (l *lexer) unfold(value []byte, indent int, kind tokenKind) []byte {
 			l.skip(min(indent+1, nextIndent))
 			value = l.appendLine(value[:len(value)-1])
 		case nextIndent <= indent || len(text) == 0 || text[0] == '\r' || text[0] == '\n',
-			sectionStart.Match(text), sectionEnds.Match(text), kind == opening && attributeStart.Match(text):
+			sectionStart.Match(text), sectionEnds.Match(text), kind == opening && attributeStart.Match(text),
+			passwordStart.Match(text) && (!quoted || quotedString.Match(value)):
 			return value
 		default:
 			l.skip(indent)
@@ -176,9 +188,25 @@ func (l *lexer) unquote(value []byte) []byte {
 	return value
 }
 
-// atBracket reports whether the next line that is not blank starts with a bracket, or the text ends.
+// readText returns the lines up to the next bracket. Should one be a password, it says only that.
+func (l *lexer) readText() []byte {
+	var text []byte
+	for indent := l.skipSpace(); !l.atBracket(); indent = l.skipSpace() {
+		if passwordStart.Match(l.peek(peekSize)) {
+			l.readToken(indent)
+			text = append(text, "password "+passwordPresent...)
+		} else {
+			text = l.appendLine(text)
+		}
+		if text = append(text, '\n'); len(text) > maxAttributeBytes {
+			l.err = errTooManyAttributes
+		}
+	}
+	return text
+}
+
+// atBracket reports whether a bracket comes next, or the text ends.
 func (l *lexer) atBracket() bool {
-	l.skipSpace()
 	head := l.peek(peekSize)
 	return len(head) == 0 || l.err != nil || l.closings > 0 || sectionEnds.Match(head) || sectionStart.Match(head)
 }

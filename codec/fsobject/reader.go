@@ -152,13 +152,7 @@ func (r *Reader) start() {
 
 func (r *Reader) fail(err error) { r.err = cmp.Or(r.err, err) }
 
-// advance reads the next token, and hides a password as soon as it is read.
-func (r *Reader) advance() {
-	r.ahead = r.next()
-	if r.ahead.keyword == "password" {
-		r.ahead.value = "present"
-	}
-}
+func (r *Reader) advance() { r.ahead = r.next() }
 
 // hold counts text that stays in memory against the limits.
 func (r *Reader) hold(name, value string) {

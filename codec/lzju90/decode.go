@@ -1,9 +1,6 @@
 // Package lzju90 reads and writes LZJU90 (RFC 1505, section 5), the compression that FS objects use.
 //
-//   - LZJU90 optional name
-//     lines of six-bit characters
-//   - decoded-size CRC
-//
+// A block is a line "* LZJU90" with an optional name, lines of six-bit characters, and a line "* SIZE CRC".
 // The bits are a series of literal bytes and copies of 3 to 256 bytes from up to 32,255 bytes back.
 // The CRC is not the usual CRC-32, and the RFC's program computes it in two ways: with the signed shifts
 // of a 32-bit long, as in the RFC's own example, or unsigned where a long has 64 bits. Either is accepted.
