@@ -2,6 +2,7 @@ package codec_test
 
 import (
 	"bytes"
+
 	"github.com/mac-archiver/mac-archiver/codec/applefile"
 	"github.com/mac-archiver/mac-archiver/codec/binhex"
 	"github.com/mac-archiver/mac-archiver/codec/fsobject"

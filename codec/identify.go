@@ -18,7 +18,7 @@ func Describe(fileType, creator string) string {
 }
 
 func kindOf(fileType, creator string) (kind, bool) {
-	if k, known := kinds[fileType+creator]; known {
+	if k, known := kinds[fileType+creator]; known && fileType != "" {
 		return k, true
 	}
 	k, known := kinds[fileType]

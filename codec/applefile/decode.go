@@ -50,6 +50,8 @@ type decoder struct {
 	order binary.ByteOrder
 	// home is the file system named in the filler.
 	home string
+	// undescribed counts the entries that the header promises beyond its descriptors.
+	undescribed int
 }
 
 // Detect reports whether head, a file's first four bytes or more, starts an AppleSingle file or an AppleDouble header.
@@ -134,6 +136,7 @@ func (d *decoder) readTable(count int) ([]descriptor, error) {
 		end := int64(headerSize + (i+1)*descriptorSize)
 		if end > firstEntry {
 			d.file.AddNote(fmt.Sprintf("The header counts %d entries but describes %d.", count, i))
+			d.undescribed = count - i
 			break
 		}
 		if len(raw) < descriptorSize {
@@ -176,7 +179,11 @@ func (d *decoder) checkLayout(table []descriptor) error {
 		return fmt.Errorf("%w on expansion: overlapping entries add up to more than 1 MiB plus twice the file's size", codec.ErrLimit)
 	}
 	if spare := d.r.Size() - end; spare > 0 && !d.file.Damaged() {
-		d.file.AddNote(fmt.Sprintf("The last %d bytes belong to no entry.", spare))
+		if text := fmt.Sprintf("The last %d bytes belong to no entry", spare); d.undescribed > 0 {
+			d.file.AddDamage(text + ", and may be those that the header counts but does not describe.")
+		} else {
+			d.file.AddNote(text + ".")
+		}
 	}
 	return nil
 }

@@ -169,11 +169,11 @@ func (m *Map) Read(resourceType string, id int16, limit int64) []byte {
 	}
 	for _, r := range m.Resources {
 		if r.Type == resourceType && r.ID == id {
-			content, err := wire.ReadAt(r.Content, 0, limit)
+			content, err := wire.ReadAt(r.Content, 0, max(limit, int64(len(compressedMagic))))
 			if err != nil || r.Attributes&1 != 0 && bytes.HasPrefix(content, []byte(compressedMagic)) {
 				return nil
 			}
-			return content
+			return content[:min(int64(len(content)), max(limit, 0))]
 		}
 	}
 	return nil
