@@ -143,6 +143,14 @@ func (w *Writer) EachKnown(folderID int64, visit func(Known)) error {
 	})
 }
 
+// RetireFailures moves to the history a local folder's failed messages, once a run has read all of it without one.
+// A file's key follows its content, so the file that has become readable does not take over the row of its failure.
+func (w *Writer) RetireFailures(folderID int64) error {
+	return w.write(func(l *ledger) error {
+		return l.retire(messagesTable, "folder = ? AND state = ? AND key <> ''", folderID, string(Failed))
+	})
+}
+
 // RetireOldUIDs moves to the history a folder's messages that are not kept and bear another UIDVALIDITY.
 // Once the folder has been read under the new one, they would only count twice.
 func (w *Writer) RetireOldUIDs(folderID int64, uidValidity uint32) error {

@@ -32,6 +32,8 @@ type knownMessages struct {
 	oldUIDs bool
 	// oldKept says that some of those are kept although they hold no Mac file, so screening would not meet them again.
 	oldKept bool
+	// failedKeys says that a local message failed in an earlier run.
+	failedKeys bool
 }
 
 func loadKnown(writer *catalog.Writer, folderID int64, uidValidity uint32) (*knownMessages, error) {
@@ -48,6 +50,7 @@ func loadKnown(writer *catalog.Writer, folderID int64, uidValidity uint32) (*kno
 			index.byUID[row.UID] = known
 		default:
 			index.byKey[hashRef(0, row.Ref)] = known
+			index.failedKeys = index.failedKeys || row.State == catalog.Failed
 		}
 	})
 }

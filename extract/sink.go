@@ -120,6 +120,11 @@ func (s *folderSink) Finish(problem error) error {
 			return err
 		}
 	}
+	if s.known.failedKeys && !s.failures.Load() {
+		if err := s.run.writer.RetireFailures(s.saved.ID); err != nil {
+			return err
+		}
+	}
 	s.saved.Problem, s.saved.UIDValidity = "", s.uidValidity
 	if !s.failures.Load() {
 		s.saved.Checkpoint = s.run.checkpoint(s.folder)
