@@ -5,6 +5,7 @@ import (
 	"errors"
 	"io"
 	"os"
+	"regexp"
 	"strings"
 	"testing"
 
@@ -76,7 +77,7 @@ func TestOtherPartsKeepTheirBytes(t *testing.T) {
 	}
 	for _, lineEnd := range []string{"\n", "\r\n", "\r"} {
 		original := envelope + "Content-Length: 7\n" + multipart("mixed", others[0], picture.double(), others[1], others[2], others[3]) + "Epilogue"
-		boundary, _, _ := strings.Cut(original[strings.Index(original, "\n--"):][1:], "\n")
+		boundary := regexp.MustCompile(`--\w+`).FindString(original)
 		copied, _ := converted(t, strings.ReplaceAll(original, "\n", lineEnd))
 		for _, kept := range append(others, "") {
 			want := boundary + "\n" + kept + "\n" + boundary

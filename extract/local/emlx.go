@@ -3,7 +3,6 @@ package local
 import (
 	"bytes"
 	"cmp"
-	"crypto/sha256"
 	"encoding/xml"
 	"fmt"
 	"io"
@@ -117,17 +116,14 @@ func (e *emlx) readPlist(text []byte) error {
 func (r *reader) readEmlx(f *file, form form, content *io.SectionReader) error {
 	listing := f.listing()
 	parsed, err := parseEmlx(form.head, content)
-	digest := sha256.New()
-	if err == nil {
-		_, err = r.copy(digest, parsed.message)
-	}
 	if err != nil {
 		r.fail(listing, err)
 		return nil
 	}
-	// Mail rewrites the file when a flag changes, so its size and time do not identify the message.
-	name, _, _ := strings.Cut(f.key, " ")
-	listing.Key = fmt.Sprintf("%s %.16x", name, digest.Sum(nil))
+	// Mail rewrites the property list when a flag changes.
+	if !r.identify(&listing, parsed.message) {
+		return nil
+	}
 	listing.Flags, listing.Size = parsed.flags, parsed.message.Size()
 	listing.Received = cmp.Or(parsed.received, header.Arrival(afterFirstLine(form.head)), listing.Received)
 	r.offer(listing, func(message *extract.Message, _ extract.Need) error {

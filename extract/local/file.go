@@ -23,7 +23,7 @@ var (
 
 // file is an open file, or standard input.
 type file struct {
-	// name is relative to the source. key changes when the content does.
+	// name is relative to the source, and key is the name as it starts a message's key.
 	name, key string
 	modified  time.Time
 	content   *io.SectionReader
@@ -52,6 +52,7 @@ func openFile(path string) (*file, error) {
 	return &file{name: path, modified: info.ModTime(), content: io.NewSectionReader(handle, 0, info.Size()), handle: handle}, nil
 }
 
+// close does nothing to a file without a handle.
 func (f *file) close() { _ = f.handle.Close() }
 
 // checkUnchanged fails if what was read may mix two versions of the file.
@@ -73,12 +74,10 @@ func (f *file) listing() extract.Listing {
 // wholeSeconds gives a time the precision of IMAP.
 func wholeSeconds(t time.Time) time.Time { return t.Truncate(time.Second).UTC() }
 
-// version tells one state of a file from another without reading it.
-func version(size int64, modified time.Time) string {
-	return fmt.Sprintf(" %d %d.%09d", size, modified.Unix(), modified.Nanosecond())
+// versionOf tells one state of a file from another without reading it.
+func versionOf(info fs.FileInfo) string {
+	return fmt.Sprintf(" %d %d.%09d", info.Size(), info.ModTime().Unix(), info.ModTime().Nanosecond())
 }
-
-func versionOf(info fs.FileInfo) string { return version(info.Size(), info.ModTime()) }
 
 // keyOf turns a path of any bytes into text that no other path shares.
 func keyOf(base, path string) string {

@@ -30,7 +30,7 @@ type Options struct {
 
 // Open returns the source at path, which is a file, a folder, or "-" for standard input.
 func Open(path string, o Options) (extract.Source, error) {
-	if path == "-" {
+	if path == "-" || path == "/dev/stdin" {
 		if o.Stdin == nil {
 			o.Stdin = os.Stdin
 		}
@@ -39,6 +39,14 @@ func Open(path string, o Options) (extract.Source, error) {
 	info, err := os.Stat(path)
 	if err != nil {
 		return nil, fmt.Errorf("cannot read %s: %w", path, withoutPath(err))
+	}
+	if filepath.Dir(path) == "/dev/fd" && !info.IsDir() {
+		// The shell has opened it, as for <(command), so opening it again does not wait.
+		handle, err := os.Open(path)
+		if err != nil {
+			return nil, fmt.Errorf("cannot read %s: %w", path, withoutPath(err))
+		}
+		return &stream{input: handle, opened: handle}, nil
 	}
 	if !info.IsDir() && !info.Mode().IsRegular() {
 		return nil, fmt.Errorf("cannot read %s: %w; to read a stream, send it to standard input and name the source -", path, errIrregular)

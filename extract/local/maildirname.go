@@ -113,9 +113,10 @@ func (k *keywords) String() string {
 	return text.String()
 }
 
-// maildirKey survives a change of flags, which renames the file.
+// maildirKey survives a change of flags, which renames the file, and a copy, which changes its time.
+// A Maildir's messages are never rewritten; the size tells a damaged copy from the mended one.
 func maildirKey(unique string, info fs.FileInfo) string {
-	return url.PathEscape(unique) + versionOf(info)
+	return url.PathEscape(unique) + " " + strconv.FormatInt(info.Size(), 10)
 }
 
 func uniqueOfKey(key string) string {

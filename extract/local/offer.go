@@ -2,7 +2,9 @@ package local
 
 import (
 	"context"
+	"crypto/sha256"
 	"errors"
+	"fmt"
 	"io"
 	"io/fs"
 	"path/filepath"
@@ -126,6 +128,18 @@ func (r *reader) copy(out io.Writer, in io.Reader) (int64, error) {
 		r.buffer = make([]byte, 256<<10)
 	}
 	return io.CopyBuffer(interruptible{r.ctx, out}, in, r.buffer)
+}
+
+// identify adds a digest to a listing's key. Unlike a file's time, it outlasts a copy or a restore from backup.
+// It reports a file that cannot be read, and then returns false.
+func (r *reader) identify(listing *extract.Listing, content *io.SectionReader) bool {
+	digest := sha256.New()
+	if _, err := r.copy(digest, fromOffset(content, 0)); err != nil {
+		r.fail(*listing, err)
+		return false
+	}
+	listing.Key += fmt.Sprintf(" %.16x", digest.Sum(nil))
+	return true
 }
 
 // fill copies all of content to a spool.

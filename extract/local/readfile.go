@@ -6,7 +6,6 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"os"
 	"strings"
 
 	"github.com/mac-archiver/mac-archiver/catalog"
@@ -24,7 +23,7 @@ func (r *reader) readFile(path string, named bool) error {
 		return nil
 	}
 	defer f.close()
-	f.name, f.key, f.named = name, key+version(f.content.Size(), f.modified), named
+	f.name, f.key, f.named = name, key, named
 	return r.readOpenFile(f)
 }
 
@@ -76,6 +75,9 @@ func (r *reader) readMessage(f *file, form form, content *io.SectionReader) erro
 		lead, doubt = blank, sentences(doubt, "Empty lines above the header were left out.")
 	}
 	listing := f.listing()
+	if !r.identify(&listing, content) {
+		return nil
+	}
 	listing.Size = content.Size() - int64(lead)
 	listing.Received = cmp.Or(header.Arrival(form.head[lead:]), listing.Received)
 	r.offer(listing, func(message *extract.Message, _ extract.Need) error {
@@ -123,13 +125,22 @@ func (r *reader) readMbox(f *file, form form, content *io.SectionReader) error {
 // readBare offers a file that is not mail.
 func (r *reader) readBare(f *file, form form) {
 	listing := f.listing()
-	var partner string
-	if f.handle != nil && isAppleDouble(form.head) {
-		partner = dataFileOf(f.handle.Name())
+	// A picture or a film gives no rows that could double, so it is not worth reading to its end.
+	if form.kind == mediaFile {
+		listing.Key += fmt.Sprint(" ", listing.Size)
+	} else if !r.identify(&listing, f.content) {
+		return
 	}
-	if info, err := os.Stat(partner); err == nil && !info.IsDir() {
-		listing.Key += versionOf(info)
-		listing.Size += info.Size()
+	data, err := r.openDataFile(f, form)
+	if err != nil {
+		r.fail(listing, err)
+		return
+	}
+	if data != nil {
+		defer data.close()
+		if listing.Size += data.content.Size(); !r.identify(&listing, data.content) {
+			return
+		}
 	}
 	r.offer(listing, func(message *extract.Message, need extract.Need) error {
 		if need == extract.NeedScreening && form.kind == mediaFile {
@@ -138,33 +149,40 @@ func (r *reader) readBare(f *file, form form) {
 		message.Bare, message.Doubt = true, form.layers.doubt()
 		if form.kind == container {
 			message.Doubt = "The file was not searched, since it is " + form.advice + "."
+		} else if listing.Size == 0 && (f.named || hasExtension(f.name, ".eml", ".emlx")) {
+			message.Doubt = "The file is empty."
 		}
 		if f.spool != nil && len(form.layers) == 0 {
 			message.Close()
 			message.Body = f.spool.Share()
 			return nil
 		}
-		if err := cmp.Or(r.unwrap(message.Body, f.content, form.layers), f.checkUnchanged()); err != nil || partner == "" {
+		if err := cmp.Or(r.unwrap(message.Body, f.content, form.layers), f.checkUnchanged()); err != nil || data == nil {
 			return err
 		}
 		message.Companion = r.sink.NewSpool()
-		return r.loadCompanion(message.Companion, partner)
+		return cmp.Or(r.fill(message.Companion, data.content), data.checkUnchanged())
 	})
 }
 
-func (r *reader) loadCompanion(spool *catalog.Spool, path string) error {
-	if isDir(path) {
-		return nil // A folder has Finder information, but no data fork that could be missing.
+// openDataFile opens the file that an AppleDouble header describes. It returns nil if there is none.
+func (r *reader) openDataFile(f *file, form form) (*file, error) {
+	if f.handle == nil || !isAppleDouble(form.head) {
+		return nil, nil
 	}
-	data, err := openFile(path)
-	if err == nil {
-		defer data.close()
-		err = cmp.Or(r.fill(spool, data.content), data.checkUnchanged())
+	switch path := dataFileOf(f.handle.Name()); {
+	case path == "":
+		return nil, nil
+	case isDir(path):
+		// A folder has Finder information, but no data fork that could be missing.
+		return &file{content: io.NewSectionReader(strings.NewReader(""), 0, 0)}, nil
+	default:
+		data, err := openFile(path)
+		if err != nil {
+			return nil, fmt.Errorf("cannot read its data file %s: %w", r.relative(path), withoutPath(err))
+		}
+		return data, nil
 	}
-	if err != nil {
-		return fmt.Errorf("cannot read its data file %s: %w", r.relative(path), withoutPath(err))
-	}
-	return nil
 }
 
 func sentences(first, second string) string { return strings.TrimSpace(first + " " + second) }

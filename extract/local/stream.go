@@ -3,6 +3,7 @@ package local
 import (
 	"context"
 	"io"
+	"os"
 
 	"github.com/mac-archiver/mac-archiver/catalog"
 	"github.com/mac-archiver/mac-archiver/extract"
@@ -13,8 +14,10 @@ const streamName = "stdin"
 // stream is standard input. It is spooled, since an mbox is not read in one pass and a source may be read twice.
 type stream struct {
 	input io.Reader
-	spool *catalog.Spool
-	err   error
+	// opened is the input if it is ours to close.
+	opened *os.File
+	spool  *catalog.Spool
+	err    error
 }
 
 func (s *stream) Address() string { return streamName }
@@ -22,6 +25,7 @@ func (s *stream) Address() string { return streamName }
 func (s *stream) Close() error {
 	spool := s.spool
 	s.spool = nil
+	_ = s.opened.Close() // It was only read, and may be nil.
 	return spool.Close()
 }
 
