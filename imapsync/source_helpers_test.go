@@ -46,8 +46,8 @@ func mustCrawl(tb testing.TB, account imapsync.Account, need extract.Need) *imap
 // letters returns plain messages that all differ, each with about size bytes of text.
 func letters(count, size int) (messages []string) {
 	for i := range count {
-		line := fmt.Sprintf("This is letter %d.\r\n", i+1)
-		messages = append(messages, "Subject: Hello\r\n\r\n"+strings.Repeat(line, size/len(line)+1))
+		line := fmt.Sprintf("This is letter %c%c.\r\n", 'a'+i/26%26, 'a'+i%26)
+		messages = append(messages, fmt.Sprintf("Subject: Hello\r\nMessage-ID: <same@example.org>\r\nX-Number: %d\r\n\r\n", i+1)+strings.Repeat(line, size/len(line)+1))
 	}
 	return messages
 }
@@ -90,5 +90,19 @@ func wantWords(tb testing.TB, err error, words ...string) {
 		if err == nil || !strings.Contains(err.Error(), word) {
 			tb.Errorf("got the error %v, want one with %q", err, word)
 		}
+	}
+}
+
+// scripted starts a server with one folder of messages.
+func scripted(tb testing.TB, messages []string, script func(*imaptest.Exchange)) (*imaptest.Server, imapsync.Account) {
+	server := &imaptest.Server{Folders: map[string][]string{"INBOX": messages}, Script: script}
+	return server, readerAt(tb, server.Start(tb))
+}
+
+// firstTimes returns a condition that holds that many times.
+func firstTimes(times int) func() bool {
+	return func() bool {
+		times--
+		return times >= 0
 	}
 }

@@ -130,9 +130,14 @@ func (c *crawl) next(current *folder, mayMoveOn bool) (next task, found bool) {
 		if c.Dialer.Meter.Spent() && c.archived.Load() {
 			c.stopped = cmp.Or(c.stopped, imapconn.ErrBudget)
 		}
+		// Only one task at a time may make the exception to the budget that lets every run get further.
+		held := c.Dialer.Meter.HasBudget() && !c.archived.Load() && c.busy > 0
 		switch {
-		case c.stopped != nil, !mayMoveOn && (!c.offers(current) || len(current.retries) > 0):
+		case c.stopped != nil, !mayMoveOn && (held || !c.offers(current) || len(current.retries) > 0):
 			return task{}, false
+		case held:
+			c.changed.Wait()
+			continue
 		case c.offers(current):
 			next = task{current, current.take()}
 		case len(c.unopened) > 0:

@@ -2,7 +2,6 @@ package crawl
 
 import (
 	"cmp"
-	"errors"
 
 	"github.com/emersion/go-imap/v2"
 
@@ -24,12 +23,13 @@ type downloads struct {
 	groups []request
 	// outOfTurn says that a message is missing which must be delivered before any other.
 	outOfTurn bool
+	begun     bool
 }
 
 func (p *pass) newDownloads() *downloads { return &downloads{pass: p} }
 
 func (d *downloads) send() {
-	for len(d.groups) < groupsInFlight && d.sound() && !d.outOfTurn {
+	for len(d.groups) < groupsInFlight && d.sound() && !d.outOfTurn && !d.overBudget {
 		items := d.nextGroup()
 		if len(items) == 0 {
 			return
@@ -53,11 +53,13 @@ func (d *downloads) nextGroup() (items []*item) {
 		if it.stage != toDownload || it.asked {
 			continue
 		}
-		if !it.reserved {
-			if d.failure = d.conn.Reserve(it.listing.Size); d.failure != nil {
-				break
-			}
+		// Until one message has come, one at a time may exceed the budget, so that every run gets further.
+		exempt := !d.archived.Load() && !d.begun
+		if !it.reserved && d.conn.Reserve(it.listing.Size) != nil && !exempt {
+			d.overBudget = true
+			break
 		}
+		d.begun = true
 		it.reserved, it.asked = true, true
 		items, bytes = append(items, it), bytes+cmp.Or(it.listing.Size, unknownSize)
 	}
@@ -89,9 +91,7 @@ func (d *downloads) deliver(it *item, fetched *imapconn.Fetched) {
 	if usable && body.Has0x80 {
 		var err error
 		message, err = d.restoreNULs(it.uid, body.Spool)
-		if usable = err == nil; !usable && (d.failure == nil || errors.Is(d.failure, imapconn.ErrBudget)) {
-			d.failure = err
-		}
+		usable, d.failure = err == nil, cmp.Or(d.failure, err)
 	}
 	if !usable {
 		d.outOfTurn = d.InOrder

@@ -27,8 +27,8 @@ func (w *worker) recover(ctx context.Context, f *folder, setbacks []attempt) err
 		left := []*batch{a.batch}
 		var err error
 		switch {
-		case errors.Is(a.failure, imapconn.ErrBudget):
-			w.stop(a.failure)
+		case a.overBudget && w.archived.Load():
+			w.stop(imapconn.ErrBudget)
 		case a.failure != nil && !imapconn.Passing(a.failure) && !imapconn.Refused(a.failure):
 			return a.failure
 		case a.failure != nil && !imapconn.MayBeAboutItem(a.failure):
@@ -83,9 +83,6 @@ func (w *worker) isolate(ctx context.Context, f *folder, a attempt) ([]*batch, e
 	case a.failure == nil:
 		a.failure = errNotSent
 	}
-	if it.reserved && !w.archived.Load() {
-		w.Dialer.Meter.GrantAgain()
-	}
 	var err error
 	if it.need == extract.NeedFlags {
 		w.update(func() { f.problem = errors.New("the server did not send the flags of every message") })
@@ -115,8 +112,10 @@ func (c *crawl) blame(reason error) (err error) {
 
 // noteArchived records that a message has come through.
 func (c *crawl) noteArchived() {
-	c.archived.Store(true)
 	c.mutex.Lock()
 	defer c.mutex.Unlock()
+	if !c.archived.Swap(true) {
+		c.changed.Broadcast()
+	}
 	c.blamed = 0
 }

@@ -155,9 +155,8 @@ func (w *worker) read(ctx context.Context, t task) error {
 type attempt struct {
 	*batch
 	// failure is the server's or the network's, and fatal the sink's.
-	failure, fatal error
-	progressed     bool
-	alone          bool
+	failure, fatal                error
+	progressed, overBudget, alone bool
 }
 
 // readInLanes returns the attempts that left something over. A batch that has failed before is read alone,

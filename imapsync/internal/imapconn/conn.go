@@ -157,17 +157,15 @@ func (c *Conn) receive() (*Response, error) {
 	return response, nil
 }
 
-// redact covers secrets that a server echoes while it refuses them.
+// redact covers secrets that a server echoes during the login.
 func (c *Conn) redact(response *Response) {
 	c.mutex.Lock()
 	defer c.mutex.Unlock()
-	if response.Name == "OK" || response.Name == "CAPABILITY" {
-		return
-	}
 	for _, secret := range c.secrets {
 		response.line = strings.ReplaceAll(response.line, secret, hidden)
-		response.Text = strings.ReplaceAll(response.Text, secret, hidden)
-		response.CodeText = strings.ReplaceAll(response.CodeText, secret, hidden)
+		if response.isStatus() {
+			response.Text = strings.ReplaceAll(response.Text, secret, hidden)
+		}
 	}
 }
 

@@ -26,9 +26,12 @@ func NewMeter(bytesPerSecond, budget int64) *Meter {
 	return m
 }
 
+// HasBudget reports whether the bytes are limited.
+func (m *Meter) HasBudget() bool { return m != nil && m.budget > 0 }
+
 // Spent reports whether the budget is used up.
 func (m *Meter) Spent() bool {
-	if m == nil || m.budget <= 0 {
+	if !m.HasBudget() {
 		return false
 	}
 	m.mutex.Lock()
@@ -37,7 +40,7 @@ func (m *Meter) Spent() bool {
 }
 
 func (m *Meter) reserve(bytes int64) bool {
-	if m == nil || m.budget <= 0 {
+	if !m.HasBudget() {
 		return true
 	}
 	m.mutex.Lock()
@@ -48,15 +51,6 @@ func (m *Meter) reserve(bytes int64) bool {
 	m.granted = true
 	m.spent += bytes
 	return true
-}
-
-// GrantAgain lets one more message exceed the budget, after the one that was let through could not be had.
-func (m *Meter) GrantAgain() {
-	if m != nil {
-		m.mutex.Lock()
-		defer m.mutex.Unlock()
-		m.granted = false
-	}
 }
 
 // portion returns how many of n bytes may move at once.

@@ -19,7 +19,7 @@ const (
 var (
 	firstString = regexp.MustCompile(`"((?:[^"\\]|\\.)*)"`)
 	uidSet      = regexp.MustCompile(`(?:FETCH|UID) ([\d:,*]+)`)
-	searchTerm  = regexp.MustCompile(`(NOT \(?)?BODY "([^"]*)"`)
+	searchTerm  = regexp.MustCompile(`BODY "([^"]*)"`)
 	section     = regexp.MustCompile(`BODY\.PEEK\[([^\]]*)\](?:<0\.(\d+)>)?`)
 )
 
@@ -74,12 +74,17 @@ func (s *Server) named(e *Exchange) []int {
 	return e.UIDs
 }
 
+// search understands BODY terms that must all be there, followed by NOT and terms of which none may be.
 func (s *Server) search(e *Exchange) {
 	line := []byte("* SEARCH")
-	terms := searchTerm.FindAllStringSubmatch(e.Command, -1)
+	required, forbidden, _ := strings.Cut(e.Command, " NOT ")
 	for _, uid := range s.named(e) {
 		_, text, _ := strings.Cut(s.Folders[e.Folder][uid-1], "\r\n\r\n")
-		if !slices.ContainsFunc(terms, func(term []string) bool { return strings.Contains(text, term[2]) == (term[1] != "") }) {
+		someTerm := func(terms string, present bool) bool {
+			return slices.ContainsFunc(searchTerm.FindAllStringSubmatch(terms, -1),
+				func(term []string) bool { return strings.Contains(text, term[1]) == present })
+		}
+		if !someTerm(required, false) && !someTerm(forbidden, true) {
 			line = fmt.Appendf(line, " %d", uid)
 		}
 	}
