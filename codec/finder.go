@@ -2,12 +2,14 @@ package codec
 
 import (
 	"encoding/binary"
+	"fmt"
 
 	"golang.org/x/text/encoding/charmap"
 )
 
 // FinderInfo is the Finder's record of a file as stored: 16 bytes of FInfo, then 16 of FXInfo.
 // Formats that carry less leave it shorter, and it is nil when there is none.
+// Decoders spell out the fields that have no method as attributes, such as "finder.icon-id".
 type FinderInfo []byte
 
 // NewFinderInfo builds a full record. Codes are cut or padded with spaces to four Mac Roman characters.
@@ -31,6 +33,36 @@ func (f FinderInfo) Flags() (uint16, bool) {
 		return 0, false
 	}
 	return binary.BigEndian.Uint16(f[8:]), true
+}
+
+// finderFlags names the bits of the Finder flags, lowest first. Bits 1 to 3 are the label.
+var finderFlags = [16]string{
+	0: "on-desk", 4: "reserved-4", 5: "switch-launch", 6: "shared", 7: "no-inits", 8: "inited", 9: "changed",
+	10: "custom-icon", 11: "stationery", 12: "name-locked", 13: "has-bundle", 14: "invisible", 15: "alias",
+}
+
+// FlagNames names the Finder flags that are set, such as "has-bundle". A colour label appears as "label-1" to "label-7".
+func (f FinderInfo) FlagNames() []string {
+	flags, _ := f.Flags()
+	var names []string
+	for bit, name := range finderFlags {
+		if name != "" && flags&(1<<bit) != 0 {
+			names = append(names, name)
+		}
+	}
+	if label := flags >> 1 & 7; label != 0 {
+		names = append(names, fmt.Sprintf("label-%d", label))
+	}
+	return names
+}
+
+// script returns the Script Manager's code for the file's name (1 is Japanese), and whether one is declared.
+func (f FinderInfo) script() (int, bool) {
+	const scriptAt = 24
+	if len(f) <= scriptAt {
+		return 0, false
+	}
+	return int(f[scriptAt] & 0x7F), f[scriptAt]&0x80 != 0
 }
 
 func (f FinderInfo) code(at int) string {

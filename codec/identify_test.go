@@ -41,9 +41,6 @@ func TestFinderInfo(t *testing.T) {
 	codectest.Equal(t, "flags", info.FlagNames(), []string{"custom-icon", "has-bundle", "invisible", "alias", "label-5"})
 	for size := range len(info) + 1 {
 		_, flags := info[:size].Flags()
-		_, placement := info[:size].Placement()
-		_, extended := info[:size].Extended()
-		codectest.Equal(t, "what a short record has", []bool{info[:size].Creator() != "", flags, placement, extended},
-			[]bool{size >= 8, size >= 10, size >= 16, size == 32})
+		codectest.Equal(t, "what a short record has", []bool{info[:size].Creator() != "", flags}, []bool{size >= 8, size >= 10})
 	}
 }

@@ -100,7 +100,7 @@ func (f *File) DecodeText(e NameEncoding) {
 	if f.Format == FS {
 		return
 	}
-	if code, declared := f.Finder.Script(); declared && e == "" {
+	if code, declared := f.Finder.script(); declared && e == "" {
 		if at := slices.IndexFunc(scripts, func(s script) bool { return s.code == code }); at >= 0 {
 			e = scripts[at].name
 		}

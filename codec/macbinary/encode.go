@@ -79,7 +79,9 @@ func Omits(f *codec.File) []string {
 			omitted = append(omitted, date.Name)
 		}
 	}
-	if x, _ := f.Finder.Extended(); x.IconID != 0 || x.CommentID != 0 || x.PutAway != 0 {
+	var finder [32]byte
+	copy(finder[:], f.Finder)
+	if !wire.AllZero(finder[16:24]) || !wire.AllZero(finder[26:]) {
 		omitted = append(omitted, "extended Finder information")
 	}
 	return append(omitted, wire.OtherEntries(f)...)

@@ -126,6 +126,12 @@ func TestVersionIIIIsWrittenBackTheSame(t *testing.T) {
 	codectest.Equal(t, "bytes", codectest.Encode(t, macbinary.Encode, decode(t, whole).File, data, rsrc), whole)
 }
 
+func TestOmits(t *testing.T) {
+	f := &codec.File{Finder: codec.NewFinderInfo("TEXT", "ttxt", 0), Created: codec.Date{Time: time.Date(2041, 1, 1, 0, 0, 0, 0, time.UTC)}}
+	f.Finder[31] = 7
+	codectest.Equal(t, "omitted", macbinary.Omits(f), []string{"creation date", "extended Finder information"})
+}
+
 func TestEncodeFailures(t *testing.T) {
 	codectest.EncoderFailures(t, macbinary.Encode)
 	for _, f := range []*codec.File{{Name: strings.Repeat("n", 64)}, {Comment: strings.Repeat("c", 1<<16)}} {

@@ -3,6 +3,7 @@ package wire
 
 import (
 	"bytes"
+	"encoding/binary"
 	"encoding/hex"
 	"errors"
 	"fmt"
@@ -90,15 +91,16 @@ func Add(f *codec.File, name, value string) {
 
 // AddFinderFields spells out the Finder's fields beyond type, creator and flags, where they are not zero.
 func AddFinderFields(f *codec.File) {
-	place, _ := f.Finder.Placement()
-	extended, _ := f.Finder.Extended()
+	var info [32]byte
+	copy(info[:], f.Finder)
+	word := func(at int) int { return int(int16(binary.BigEndian.Uint16(info[at:]))) }
 	for _, field := range []struct {
 		name  string
 		value int
 	}{
-		{"vertical", int(place.Vertical)}, {"horizontal", int(place.Horizontal)}, {"folder", int(place.Folder)},
-		{"icon-id", int(extended.IconID)}, {"script", int(extended.Script)}, {"extended-flags", int(extended.Flags)},
-		{"comment-id", int(extended.CommentID)}, {"put-away", int(extended.PutAway)},
+		{"vertical", word(10)}, {"horizontal", word(12)}, {"folder", word(14)},
+		{"icon-id", word(16)}, {"script", int(info[24])}, {"extended-flags", int(info[25])},
+		{"comment-id", word(26)}, {"put-away", int(int32(binary.BigEndian.Uint32(info[28:])))},
 	} {
 		if field.value != 0 {
 			Add(f, "finder."+field.name, strconv.Itoa(field.value))
