@@ -6,11 +6,6 @@ import (
 	"iter"
 )
 
-var (
-	routesTable = table{name: "routes", columns: "source folder_key folder destination destination_folder problem"}
-	copiesTable = table{name: "copies", parent: "route", columns: "uid_validity uid key outcome reason"}
-)
-
 // Migration sums up, over all runs, what became of one source folder at one destination.
 type Migration struct {
 	Source, Folder                       string
@@ -37,7 +32,7 @@ func (a *Archive) Migrations(ctx context.Context) ([]Migration, error) {
 			&m.Copied, &m.Present, &m.Repaired, &m.NotCopied)
 		return m, err
 	}, `SELECT source, folder, destination, destination_folder, problem,
-			count(*) FILTER (WHERE outcome = 'copied'), count(*) FILTER (WHERE outcome = 'present'),
+			count(*) FILTER (WHERE outcome = 'copied'), count(*) FILTER (WHERE outcome IN ('present', 'elsewhere')),
 			count(*) FILTER (WHERE outcome = 'repaired'), count(*) FILTER (WHERE outcome = 'not-copied')
 		FROM routes LEFT JOIN copies ON copies.route = routes.id
 		GROUP BY routes.id ORDER BY source, destination, folder`))
