@@ -6,14 +6,14 @@ import (
 	"slices"
 )
 
-const folderColumns = "folders.id, source, folders.key, path, role, subscribed, folders.uid_validity, checkpoint, problem"
+const folderColumns = "folders.id, source, folders.key, path, prefix, role, subscribed, folders.uid_validity, checkpoint, problem"
 
 func (f *Folder) targets() []any {
-	return []any{&f.ID, &f.Source, &f.Key, list(&f.Path), &f.Role, &f.Subscribed, &f.UIDValidity, &f.Checkpoint, &f.Problem}
+	return []any{&f.ID, &f.Source, &f.Key, list(&f.Path), &f.Prefix, &f.Role, &f.Subscribed, &f.UIDValidity, &f.Checkpoint, &f.Problem}
 }
 
 func (f Folder) values() []any {
-	return []any{f.Source, f.Key, f.Name(), jsonList(f.Path), f.Role, f.Subscribed, f.UIDValidity, f.Checkpoint, f.Problem}
+	return []any{f.Source, f.Key, f.Name(), jsonList(f.Path), f.Prefix, f.Role, f.Subscribed, f.UIDValidity, f.Checkpoint, f.Problem}
 }
 
 // FolderStatus is a folder with the totals of all runs.

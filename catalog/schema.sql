@@ -44,6 +44,7 @@ CREATE TABLE folders (
   key          TEXT NOT NULL, -- the source's own name for the folder
   name         TEXT NOT NULL,
   path         TEXT NOT NULL, -- JSON array of the name's levels
+  prefix       INTEGER NOT NULL, -- how many of those are the server's namespace prefix
   role         TEXT NOT NULL, -- special use, such as \Sent
   subscribed   INTEGER NOT NULL,
   uid_validity INTEGER NOT NULL,

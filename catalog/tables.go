@@ -21,7 +21,7 @@ type table struct {
 
 var (
 	objectsTable  = table{name: "objects", columns: "sha256 size"}
-	foldersTable  = table{name: "folders", columns: "source key name path role subscribed uid_validity checkpoint problem"}
+	foldersTable  = table{name: "folders", columns: "source key name path prefix role subscribed uid_validity checkpoint problem"}
 	messagesTable = table{name: "messages", parent: "folder",
 		columns: "uid_validity uid key location state reason flags received size sha256 kept bare companion_sha256 " +
 			"message_id date sender subject"}

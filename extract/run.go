@@ -136,6 +136,7 @@ func (r *Run) SelectFolders(ctx context.Context, source Source) ([]Folder, error
 func (r *Run) savedFolder(address string, folder Folder) (catalog.Folder, error) {
 	saved, err := r.writer.Folder(address, folder.Key)
 	saved.Source, saved.Key, saved.Path, saved.Role, saved.Subscribed = address, folder.Key, folder.Path, folder.Role, folder.Subscribed
+	saved.Prefix = folder.Prefix
 	return saved, err
 }
 

@@ -27,6 +27,8 @@ type Folder struct {
 	Key string
 	// Path holds the decoded name of each level, as valid UTF-8.
 	Path []string
+	// Prefix is how many levels of Path are the server's namespace prefix, such as the INBOX of INBOX.Sent.
+	Prefix int
 	// Role is the special use of RFC 6154, such as `\Sent` or `\All`.
 	Role       string
 	Subscribed bool
