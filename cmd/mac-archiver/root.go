@@ -63,6 +63,8 @@ Exit codes: 0 done, 1 failed, 2 wrong usage, 3 done with problems, 75 try later,
 		newReportCommand(a),
 		newVerifyCommand(a),
 		newBatchCommand(a),
+		newMigrateCommand(a),
+		newRestoreCommand(a),
 		newMergeCommand(a),
 	)
 	addBuiltinCommands(root)
