@@ -150,14 +150,15 @@ func TestOneFolderIsSplitAcrossConnections(t *testing.T) {
 func TestACrawlThroughCutsAndStalls(t *testing.T) {
 	t.Parallel()
 	server := dovecot.New(t, dovecot.Options{Settings: "mail_max_userip_connections = 100"})
-	messages := letters(600, 5000)
+	messages := letters(300, 5000)
 	for i := 0; i < len(messages); i += 5 {
 		messages[i] = mimeTop + multipartOf("b", "", "", textLeaf, photoLeaf)
 		messages[i+1] += packedFiles(t, "Tides", i)["binhex"]
 	}
+	messages[1] += strings.Repeat(someProse, 200)
 	loadLetters(t, server, "INBOX", messages)
 	for _, request := range []extract.Request{{}, {InOrder: true}} {
-		proxy, account := viaProxy(t, server, faultproxy.Options{CutEvery: 150_000, StallEvery: 800_000, Seed: 4})
+		proxy, account := viaProxy(t, server, faultproxy.Options{CutEvery: 150_000, StallEvery: 600_000, Seed: 4})
 		account.Timeout, account.Retries = shortSilence, 20
 		recorder := &imaptest.Recorder{Wants: extract.NeedScreening}
 		if err := recorder.Read(t.Context(), imapsync.NewSource(account), request); err != nil {

@@ -79,6 +79,30 @@ func TestAMessageWhoseListingBreaksTheConnectionIsFetchedBare(t *testing.T) {
 	}
 }
 
+func TestAMessageThatOutlastsEveryConnectionComesInSlices(t *testing.T) {
+	t.Parallel()
+	for name, endsEarly := range map[string]bool{"faithful": false, "ending early": true} {
+		messages, sent := append(letters(1, 700_000), letters(2, 100)...), map[int]int{}
+		_, account := scripted(t, messages, func(e *imaptest.Exchange) {
+			if endsEarly && e.Has("BODY.PEEK[]<") && !e.Has("<0.") {
+				rewriting(`\{\d+\}.*`, `"")`)(e)
+			}
+			const lifetime = 100_000
+			room := lifetime - sent[e.Connection]
+			if sent[e.Connection] += len(strings.Join(e.Data, "")); sent[e.Connection] > lifetime {
+				e.Cut = room/2 + 1
+			}
+		})
+		t.Run(name, func(t *testing.T) {
+			var failed []uint32
+			if endsEarly {
+				failed = append(failed, 1)
+			}
+			wantBodies(t, mustCrawl(t, account, extract.NeedBody).Folders["INBOX"], messages, failed...)
+		})
+	}
+}
+
 func TestPassingTroubleCostsNoMessage(t *testing.T) {
 	t.Parallel()
 	for name, fault := range map[string]func(*imaptest.Exchange){

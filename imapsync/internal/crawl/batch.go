@@ -38,6 +38,9 @@ type item struct {
 	asked bool
 	// failures counts the attempts that failed with nothing else asked for.
 	failures int
+	sliced   *sliced
+	// wholeOnly says that slices did not add up to the message.
+	wholeOnly bool
 }
 
 // batch is messages of one folder, in the order of their UIDs.
@@ -82,9 +85,13 @@ type pass struct {
 // read takes each message as far as it will go, and leaves in the batch those that are not done.
 func (r *reader) read(ctx context.Context, b *batch) attempt {
 	p := &pass{reader: r, attempt: attempt{batch: b}, ctx: ctx}
-	// What the listing shows to be needed is on its way before the server turns to searching.
 	p.list()
-	downloads := p.newDownloads()
+	downloads := &downloads{pass: p}
+	// A message in slices is alone in its batch.
+	if it := b.items[0]; it.sliced != nil {
+		downloads.fetchSlices(it)
+	}
+	// What the listing shows to be needed is on its way before the server turns to searching.
 	downloads.send()
 	samples := p.askSamples()
 	p.search()

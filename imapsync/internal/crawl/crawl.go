@@ -49,11 +49,18 @@ type crawl struct {
 	blamed int
 	// cutOff is a failure of the connection that was put down to one message or folder.
 	cutOff error
+	// slicing holds the messages of which some slices have come.
+	slicing map[*item]bool
 }
 
 // Read offers every message of the job's folders to its sink.
 func Read(ctx context.Context, job Job) error {
-	c := &crawl{Job: job}
+	c := &crawl{Job: job, slicing: make(map[*item]bool)}
+	defer func() {
+		for it := range c.slicing {
+			_ = it.sliced.Close() // What is left is swept by the next run.
+		}
+	}()
 	c.changed = sync.NewCond(&c.mutex)
 	for _, listed := range job.Folders {
 		c.unopened = append(c.unopened, &folder{Folder: listed})

@@ -26,8 +26,6 @@ type downloads struct {
 	begun     bool
 }
 
-func (p *pass) newDownloads() *downloads { return &downloads{pass: p} }
-
 func (d *downloads) send() {
 	for len(d.groups) < groupsInFlight && d.sound() && !d.outOfTurn && !d.overBudget {
 		items := d.nextGroup()
@@ -50,7 +48,7 @@ func (d *downloads) nextGroup() (items []*item) {
 		if d.InOrder && it.stage < toDownload || bytes >= groupBytes {
 			break
 		}
-		if it.stage != toDownload || it.asked {
+		if it.stage != toDownload || it.asked || it.sliced != nil {
 			continue
 		}
 		// Until one message has come, one at a time may exceed the budget, so that every run gets further.

@@ -4,10 +4,8 @@ import (
 	"bufio"
 	"bytes"
 	"errors"
-	"fmt"
 	"io"
 	"slices"
-	"strconv"
 	"strings"
 	"unicode/utf8"
 
@@ -121,11 +119,7 @@ func (p *pass) spliceParts(s *splice, uid imap.UID, paths [][]int) error {
 		if err != nil {
 			break
 		}
-		var numbers []string
-		for _, number := range path {
-			numbers = append(numbers, strconv.Itoa(number))
-		}
-		part := messages[uid].Take(fmt.Sprintf("BINARY[%s]", strings.Join(numbers, ".")))
+		part := messages[uid].Take("BINARY[" + imapconn.PartName(path) + "]")
 		err = errors.Join(s.put(part.Spool), part.Close())
 	}
 	return err

@@ -74,7 +74,10 @@ func (w *worker) isolate(ctx context.Context, f *folder, a attempt) ([]*batch, e
 		it.stage = toDownload
 		return []*batch{a.batch}, nil
 	}
-	it.failures++
+	// Silence has cost a whole timeout, so it counts even when smaller slices are still to be tried.
+	if !errors.Is(a.failure, imapconn.ErrLost) || !w.sliceSmaller(it) || errors.Is(a.failure, imapconn.ErrSilent) {
+		it.failures++
+	}
 	switch {
 	case passing && it.failures <= w.Dialer.Retries:
 		return []*batch{a.batch}, w.Dialer.Backoff(ctx, it.failures, a.failure)
@@ -83,6 +86,7 @@ func (w *worker) isolate(ctx context.Context, f *folder, a attempt) ([]*batch, e
 	case a.failure == nil:
 		a.failure = errNotSent
 	}
+	_ = w.takeSlices(it).Close() // What is left is swept by the next run.
 	var err error
 	if it.need == extract.NeedFlags {
 		w.update(func() { f.problem = errors.New("the server did not send the flags of every message") })

@@ -2,6 +2,8 @@ package imapconn
 
 import (
 	"slices"
+	"strconv"
+	"strings"
 	"time"
 
 	"github.com/emersion/go-imap/v2"
@@ -29,6 +31,24 @@ type Section struct {
 	*catalog.Spool
 	// Has0x80 says that it holds the byte which some servers send in place of NUL.
 	Has0x80 bool
+}
+
+// SectionName returns the name under which a section comes back.
+func SectionName(section *imap.FetchItemBodySection) string {
+	name := "BODY[" + strings.Trim(PartName(section.Part)+"."+string(section.Specifier), ".") + "]"
+	if section.Partial != nil {
+		name += "<" + strconv.FormatInt(section.Partial.Offset, 10) + ">"
+	}
+	return name
+}
+
+// PartName returns a part's number, such as 2.1.
+func PartName(path []int) string {
+	numbers := make([]string, len(path))
+	for i, number := range path {
+		numbers[i] = strconv.Itoa(number)
+	}
+	return strings.Join(numbers, ".")
 }
 
 // Take removes a section, which the caller must then close. Its Spool is nil if the server did not send it.

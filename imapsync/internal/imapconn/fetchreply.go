@@ -54,19 +54,19 @@ func (f *filter) keep(reply *Fetched, name string, value Value) bool {
 	case !strings.Contains(name, "["):
 		return false
 	case value.section != nil && value.section.spool != nil:
-		reply.put(sectionName(name), Section{value.section.spool.Share(), value.section.has0x80})
+		reply.put(plainSectionName(name), Section{value.section.spool.Share(), value.section.has0x80})
 	case value.kind == kindString:
 		spool := f.conn.newSpool()
 		if _, err := spool.Write([]byte(value.Text)); err != nil {
 			_ = f.conn.fail(err) // The fetch reports it.
 		}
-		reply.put(sectionName(name), Section{spool, strings.IndexByte(value.Text, 0x80) >= 0})
+		reply.put(plainSectionName(name), Section{spool, strings.IndexByte(value.Text, 0x80) >= 0})
 	}
 	return true
 }
 
-// sectionName drops the list of header fields, which servers echo in many ways.
-func sectionName(name string) string {
+// plainSectionName drops the list of header fields, which servers echo in many ways.
+func plainSectionName(name string) string {
 	name = strings.Replace(name, ".PEEK[", "[", 1)
 	if before, _, found := strings.Cut(name, " "); found {
 		return before + "]"

@@ -20,7 +20,7 @@ var (
 	firstString = regexp.MustCompile(`"((?:[^"\\]|\\.)*)"`)
 	uidSet      = regexp.MustCompile(`(?:FETCH|UID) ([\d:,*]+)`)
 	searchTerm  = regexp.MustCompile(`BODY "([^"]*)"`)
-	section     = regexp.MustCompile(`BODY\.PEEK\[([^\]]*)\](?:<0\.(\d+)>)?`)
+	section     = regexp.MustCompile(`BODY\.PEEK\[([^\]]*)\](?:<(\d+)\.(\d+)>)?`)
 )
 
 func (s *Server) answer(e *Exchange) {
@@ -111,8 +111,9 @@ func fetch(e *Exchange, uid int, message string) string {
 		} else if strings.HasPrefix(match[1], "HEADER") {
 			content = header
 		}
-		if size, err := strconv.Atoi(match[2]); err == nil {
-			name, content = name+"<0>", content[:min(size, len(content))]
+		if size, err := strconv.Atoi(match[3]); err == nil {
+			offset, _ := strconv.Atoi(match[2])
+			name, content = name+"<"+match[2]+">", content[min(offset, len(content)):min(offset+size, len(content))]
 		}
 		items = append(items, name+" "+Literal(content))
 	}

@@ -5,8 +5,6 @@ import (
 	"context"
 	"encoding/base64"
 	"slices"
-	"strconv"
-	"strings"
 
 	"github.com/emersion/go-imap/v2"
 
@@ -33,7 +31,7 @@ func (p *Plan) Sample() Sample {
 	var sample Sample
 	p.outline(func(piece piece) {
 		if piece.section != nil {
-			sample.Key += nameOf(piece.section)
+			sample.Key += imapconn.SectionName(piece.section)
 			sample.Sections = append(sample.Sections, piece.section)
 		}
 	})
@@ -82,22 +80,6 @@ func (p *Plan) outlinePart(structure imap.BodyStructure, path []int, visit func(
 	}
 }
 
-// nameOf returns the name under which a section comes back.
-func nameOf(section *imap.FetchItemBodySection) string {
-	var words []string
-	for _, number := range section.Part {
-		words = append(words, strconv.Itoa(number))
-	}
-	if section.Specifier != "" {
-		words = append(words, string(section.Specifier))
-	}
-	name := "BODY[" + strings.Join(words, ".") + "]"
-	if section.Partial != nil {
-		name += "<0>"
-	}
-	return name
-}
-
 // Clears reports whether the sample shows that the message holds no Mac file. The sections and the parts left out
 // must add up to the message's size, so that nothing hides in a preamble, in an epilogue or behind a broken boundary.
 func (p *Plan) Clears(ctx context.Context, sample *imapconn.Fetched) bool {
@@ -106,7 +88,7 @@ func (p *Plan) Clears(ctx context.Context, sample *imapconn.Fetched) bool {
 	p.outline(func(piece piece) {
 		data, found := []byte(piece.line), true
 		if piece.section != nil {
-			data, found = content(sample, nameOf(piece.section))
+			data, found = content(sample, imapconn.SectionName(piece.section))
 		}
 		switch {
 		case piece.leaf != nil:
