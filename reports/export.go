@@ -167,9 +167,11 @@ func (e *exporter) addAll(ctx context.Context) error {
 // addRow exports one file with its messages, and notes in the manifest what became of it.
 func (e *exporter) addRow(ctx context.Context, f *catalog.File) error {
 	line := newManifestLine(f)
-	faults := []error{e.addFile(ctx, f, &line)}
+	var faults []error
 	if f.Status == catalog.Unreadable {
 		e.counts.Unreadable++
+	} else {
+		faults = append(faults, e.addFile(ctx, f, &line))
 	}
 	if e.options.Messages || f.Status == catalog.Unreadable {
 		faults = append(faults, e.addMessages(ctx, f, &line))

@@ -55,18 +55,10 @@ type parcel struct {
 }
 
 func (e *exporter) addFile(ctx context.Context, f *catalog.File, line *manifestLine) error {
-	pack := e.form
-	if f.Status == catalog.Unreadable {
-		if f.Data.Size == 0 {
-			return nil
-		}
-		// These bytes are the part as it came, and no fork.
-		pack = func(_ context.Context, e *exporter, p *parcel) error { return e.addPlain(p, "") }
-	}
 	defer e.objects.Close()
 	data, err := e.objects.Open(f.Data)
 	if err == nil {
-		err = pack(ctx, e, &parcel{f, data, line})
+		err = e.form(ctx, e, &parcel{f, data, line})
 	}
 	if err != nil {
 		return err
@@ -87,14 +79,6 @@ func (e *exporter) place(p *parcel, extension string) (sink.File, error) {
 	target, err := e.layout.filePath(p.File, name)
 	p.line.Path = &target
 	return sink.File{Path: target, Modified: e.dated(p.Date())}, err
-}
-
-func (e *exporter) addPlain(p *parcel, extension string) error {
-	file, err := e.place(p, extension)
-	if err != nil {
-		return err
-	}
-	return e.out.AddFile(holding(file, p.data))
 }
 
 func holding(file sink.File, content *io.SectionReader) sink.File {
@@ -135,7 +119,11 @@ func packData(_ context.Context, e *exporter, p *parcel) error {
 	if alreadyFits(strings.ToLower(path.Ext(row.Name(p.File))), extension) {
 		extension = ""
 	}
-	return e.addPlain(p, extension)
+	file, err := e.place(p, extension)
+	if err != nil {
+		return err
+	}
+	return e.out.AddFile(holding(file, p.data))
 }
 
 var (

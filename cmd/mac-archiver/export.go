@@ -105,7 +105,7 @@ func (s exportSummary) writeText(w io.Writer) {
 		fmt.Fprintf(w, "Added %s.\n", terminal.Count(s.Messages, "original message"))
 	}
 	if s.Damaged > 0 {
-		fmt.Fprintf(w, "Marked %s as damaged or unreadable in the name.\n", terminal.Count(s.Damaged, "file"))
+		fmt.Fprintf(w, "Marked %s as damaged in the name.\n", terminal.Count(s.Damaged, "file"))
 	}
 	if s.Unreadable > 0 {
 		fmt.Fprintf(w, "Nothing could be decoded of %s: see the original messages.\n", terminal.Count(s.Unreadable, "file"))

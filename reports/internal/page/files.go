@@ -57,7 +57,7 @@ type fileJSON struct {
 func jsonOf(f *catalog.File, withSource bool) fileJSON {
 	m := &f.Message
 	j := fileJSON{
-		ID: f.ID, Name: cmp.Or(row.Name(f), "Untitled"), Kind: cmp.Or(row.Kind(f), f.Mac.Finder.Type(), "Unknown"), Codes: row.Codes(f),
+		ID: f.ID, Name: cmp.Or(row.Name(f), "Untitled"), Kind: kindOf(f), Codes: row.Codes(f),
 		Format: cmp.Or(formatNames[f.Mac.Format], "Unknown"), Status: f.Status, Data: f.Data.Size, Rsrc: f.Rsrc.Size,
 		Date: row.When(f.Date(), time.DateOnly), Created: dateText(f.Mac.Created), Modified: dateText(f.Mac.Modified),
 		Version: f.Version, Comment: f.Mac.Comment, Problems: strings.Join(row.Problems(f), " "),
@@ -70,6 +70,14 @@ func jsonOf(f *catalog.File, withSource bool) fileJSON {
 		*text = terminal.Text(*text)
 	}
 	return j
+}
+
+// kindOf falls back on the type code, unless that is the Mac's own "????" for unknown.
+func kindOf(f *catalog.File) string {
+	if fileType := f.Mac.Finder.Type(); strings.Trim(fileType, "? ") != "" {
+		return cmp.Or(row.Kind(f), "Type "+fileType)
+	}
+	return cmp.Or(row.Kind(f), "Unknown")
 }
 
 func dateText(date codec.Date) string {

@@ -56,9 +56,9 @@
     name.scope = "row";
     const row = element("tr", "", name,
       element("td", "wide", file.kind),
-      element("td", "", file.date),
+      element("td", "whole", file.date),
       element("td", "number", size(file.data + file.rsrc)),
-      element("td", "wider", file.format),
+      element("td", "wider whole", file.format),
       element("td", "wider", file.folder),
       element("td", "wide", badge(file)));
     row.dataset.file = file.id;

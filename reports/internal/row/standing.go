@@ -3,6 +3,7 @@ package row
 import (
 	"context"
 	"slices"
+	"strings"
 
 	"github.com/mac-archiver/mac-archiver/catalog"
 )
@@ -33,24 +34,35 @@ func ReadStanding(ctx context.Context, archive *catalog.Archive) (s Standing, er
 		return s, err
 	}
 	runs, err := archive.Runs(ctx)
-	s.Unfinished = unfinished(runs)
+	s.Unfinished = unfinished(runs, s.Folders)
 	return s, err
 }
 
 // unfinished matters because a run that stops early leaves messages unseen, which no count shows.
-func unfinished(runs []catalog.Run) []catalog.Run {
+func unfinished(runs []catalog.Run, folders []catalog.FolderStatus) []catalog.Run {
 	type job struct{ part, source string }
 	var open []catalog.Run
-	seen := map[job]bool{}
+	seen, finishedLater := map[job]bool{}, map[string]bool{}
 	for _, run := range slices.Backward(runs) {
 		key := job{run.Part, run.Source}
-		if !seen[key] && run.Command != "merge" && run.Outcome != "done" && run.Outcome != "problems" {
+		switch {
+		case run.Command == "merge":
+		case run.Outcome == "done" || run.Outcome == "problems":
+			finishedLater[run.Part] = true
+		case seen[key]:
+		// A mistyped address must not count against the archive for ever.
+		case !finishedLater[run.Part] || reached(run, folders):
 			open = append(open, run)
 		}
 		seen[key] = true
 	}
 	slices.Reverse(open)
 	return open
+}
+
+// reached reports whether the archive holds anything from the run's source.
+func reached(run catalog.Run, folders []catalog.FolderStatus) bool {
+	return run.Counts.Seen > 0 || slices.ContainsFunc(folders, func(f catalog.FolderStatus) bool { return strings.Contains(run.Source, f.Source) })
 }
 
 // Complete reports whether every run got to its end, and no folder or message failed.

@@ -59,15 +59,15 @@ func (b *bag) Commit() error {
 	defer b.manifest.Discard()
 	var tags strings.Builder
 	for _, file := range []File{
-		b.text("bagit.txt", "BagIt-Version: 1.0\nTag-File-Character-Encoding: UTF-8\n"),
-		b.text("bag-info.txt", fmt.Sprintf("%sPayload-Oxum: %d.%d\n", b.info, b.bytes, b.files)),
+		textFile("bagit.txt", "BagIt-Version: 1.0\nTag-File-Character-Encoding: UTF-8\n", b.modified),
+		textFile("bag-info.txt", fmt.Sprintf("%sPayload-Oxum: %d.%d\n", b.info, b.bytes, b.files), b.modified),
 		b.manifest.File("manifest-sha256.txt", b.modified),
 	} {
 		if _, err := b.addListed(file, &tags); err != nil {
 			return err
 		}
 	}
-	if err := b.Sink.AddFile(b.text("tagmanifest-sha256.txt", tags.String())); err != nil {
+	if err := b.Sink.AddFile(textFile("tagmanifest-sha256.txt", tags.String(), b.modified)); err != nil {
 		return err
 	}
 	return b.Sink.Commit()
@@ -78,8 +78,8 @@ func (b *bag) Abort() {
 	b.Sink.Abort()
 }
 
-func (b *bag) text(path, content string) File {
-	return File{Path: path, Modified: b.modified, Size: int64(len(content)), Write: func(w io.Writer) error {
+func textFile(path, content string, modified time.Time) File {
+	return File{Path: path, Modified: modified, Size: int64(len(content)), Write: func(w io.Writer) error {
 		_, err := io.WriteString(w, content)
 		return err
 	}}
