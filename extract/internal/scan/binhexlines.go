@@ -5,6 +5,7 @@ import (
 	"cmp"
 	"io"
 	"regexp"
+	"slices"
 
 	"github.com/mac-archiver/mac-archiver/extract/internal/lines"
 	"github.com/mac-archiver/mac-archiver/extract/internal/mimetree"
@@ -16,7 +17,7 @@ const (
 	binHexMarks = "!\"$%&'(),@[`"
 )
 
-var inBinHexAlphabet = characterSet(binHexAlphabet)
+var inBinHexAlphabet, isBinHexMark = characterSet(binHexAlphabet), characterSet(binHexMarks)
 
 func characterSet(characters string) (in [256]bool) {
 	for _, c := range []byte(characters) {
@@ -36,7 +37,10 @@ func isBinHexText(text []byte) bool {
 
 // isBinHexSeed matches a line that can be nothing but BinHex.
 func isBinHexSeed(text []byte) bool {
-	return len(text) >= denseLine && isBinHexText(text) && bytes.ContainsAny(text, binHexMarks)
+	if len(text) < denseLine || !isBinHexText(text) {
+		return false
+	}
+	return slices.ContainsFunc(text, func(c byte) bool { return isBinHexMark[c] })
 }
 
 func isBinHexEnd(text []byte) bool { return bytes.HasSuffix(text, []byte(":")) && isBinHexText(text) }

@@ -66,18 +66,11 @@ func checkMD5(find *Find, field string) error {
 	return err
 }
 
-const dataEntry = 1
-
-// layout is what the descriptors of an AppleSingle or AppleDouble header say beyond what the decoder reports.
-type layout struct {
-	end       int64
-	emptyData bool
-}
-
-func layoutOf(head []byte) (l layout) {
+// declaredSize returns where the entries of an AppleSingle or AppleDouble header end.
+func declaredSize(head []byte) (end int64) {
 	const countAt, firstDescriptor, descriptorSize = 24, 26, 12
 	if len(head) < firstDescriptor {
-		return l
+		return 0
 	}
 	var order binary.ByteOrder = binary.BigEndian
 	if head[1] != 0x05 {
@@ -85,11 +78,10 @@ func layoutOf(head []byte) (l layout) {
 	}
 	table := head[firstDescriptor:]
 	for range min(int(order.Uint16(head[countAt:])), len(table)/descriptorSize) {
-		id, offset, length := order.Uint32(table), int64(order.Uint32(table[4:])), int64(order.Uint32(table[8:]))
-		l.end, l.emptyData = max(l.end, offset+length), l.emptyData || id == dataEntry && length == 0
+		end = max(end, int64(order.Uint32(table[4:]))+int64(order.Uint32(table[8:])))
 		table = table[descriptorSize:]
 	}
-	return l
+	return end
 }
 
 // checkSwelling finds a binary file in which something on the way made each LF a CRLF. Its forks then lie
@@ -97,6 +89,16 @@ func layoutOf(head []byte) (l layout) {
 func checkSwelling(find *Find, it *item, body *io.SectionReader, end int64) error {
 	if body.Size() <= end || !it.encoding.Verbatim() && it.encoding != transfer.QuotedPrintable {
 		return nil
+	}
+	if it.encoding == transfer.QuotedPrintable {
+		// Each escape that is broken on the way adds a byte.
+		surplus, err := headOf(io.NewSectionReader(body, end, body.Size()-end))
+		if err != nil {
+			return err
+		}
+		if len(bytes.Trim(surplus, "\r\n\x00")) > 0 {
+			find.File.AddDamage("The file is longer than its header says, and seems to have gained bytes on the way.")
+		}
 	}
 	input := lines.NewReader(body)
 	defer input.Close()

@@ -21,7 +21,7 @@ func (w *walker) emit(find *Find, it *item, problems []codec.Problem) error {
 	}
 	given := *find
 	given.Data, given.Resource = unlessEmpty(find.Data), unlessEmpty(find.Resource)
-	if err := w.Found(given); err != nil || given.Data == nil {
+	if err := w.Found(given); err != nil || given.Data == nil || it.data != nil && it.data.companion {
 		return err
 	}
 	return w.searchFork(find, it)

@@ -6,6 +6,7 @@ import (
 	"errors"
 	"io"
 	"slices"
+	"strings"
 
 	"github.com/mac-archiver/mac-archiver/codec"
 	"github.com/mac-archiver/mac-archiver/codec/applefile"
@@ -27,8 +28,7 @@ func (w *walker) decodeAppleFile(it *item) error {
 		if err != nil {
 			return err
 		}
-		layout := layoutOf(head)
-		if err := checkSwelling(find, it, body, layout.end); err != nil {
+		if err := checkSwelling(find, it, body, declaredSize(head)); err != nil {
 			return err
 		}
 		switch {
@@ -43,7 +43,7 @@ func (w *walker) decodeAppleFile(it *item) error {
 		case it.data != nil:
 			err = w.addDataHalf(find, it)
 		case file.Format == codec.AppleDouble:
-			err = completeLoneHeader(&find.File, layout, forks.Data)
+			err = completeLoneHeader(&find.File, forks.Data)
 		}
 		if err != nil {
 			return err
@@ -53,18 +53,15 @@ func (w *walker) decodeAppleFile(it *item) error {
 }
 
 // completeLoneHeader settles the data fork of a header that has no data half.
-func completeLoneHeader(file *codec.File, l layout, data io.Writer) error {
+func completeLoneHeader(file *codec.File, data io.Writer) error {
+	const dataEntry = 1
 	for _, entry := range file.Entries {
 		if entry.ID == dataEntry {
 			_, err := io.Copy(data, io.NewSectionReader(entry.Content, 0, entry.Content.Size()))
 			return err
 		}
 	}
-	if l.emptyData {
-		file.AddNote("There is no data half, and the header says that the data fork is empty.")
-	} else {
-		file.AddDamage("The data half is missing: there is only the AppleDouble header.")
-	}
+	file.AddDamage("The data half is missing: there is only the AppleDouble header.")
 	return nil
 }
 
@@ -73,7 +70,7 @@ func (w *walker) addDataHalf(find *Find, header *item) error {
 		find.File.Format = codec.AppleDouble
 		find.File.AddNote("The header half has the magic number of AppleSingle.")
 	}
-	if err := peelLikeHeader(header); err != nil {
+	if err := peelDataHalf(header, find.File.Finder.Type()); err != nil {
 		return err
 	}
 	if err := w.readDataHalf(find, header.data); err != nil {
@@ -82,19 +79,29 @@ func (w *walker) addDataHalf(find *Find, header *item) error {
 	return w.unwrapBinHex(find, header)
 }
 
-// peelLikeHeader gives a data half the encoding that its header was found to have: what hid the one hid the other.
-func peelLikeHeader(header *item) error {
+// peelDataHalf undoes an encoding that a data half's label does not name. A text file may really be base64 or uuencode,
+// so it takes more than looks: the header had the same encoding, or says that the file is not text.
+func peelDataHalf(header *item, fileType string) error {
 	data := header.data
-	if header.hidden == transfer.Identity || data.hidden != transfer.Identity || data.encoding.Verbatim() != (header.beneath == transfer.Identity) {
+	if data.hidden != transfer.Identity || data.binary {
 		return nil
 	}
 	head, err := data.head()
-	if err == nil && opens(header.hidden, head) {
-		if data.peel(header.hidden); !data.pasted && !data.buried {
-			data.place.Encoding = data.encoding
+	if err != nil {
+		return err
+	}
+	isBinaryFile := fileType != "" && fileType != "TEXT" && data.encoding.Verbatim() && !strings.HasPrefix(data.content.Type, "text/")
+	for _, encoding := range []transfer.Encoding{transfer.Base64, transfer.UUEncode} {
+		likeHeader := header.hidden == encoding && data.encoding.Verbatim() == (header.beneath == transfer.Identity)
+		isPlain := encoding == transfer.UUEncode || transfer.IsBase64Line(firstLine(head)) && len(firstLine(head)) < len(bytes.TrimSpace(head))
+		if opens(encoding, head) && (likeHeader || isBinaryFile && isPlain) {
+			if data.peel(encoding); !data.pasted && !data.buried {
+				data.place.Encoding = data.encoding
+			}
+			break
 		}
 	}
-	return err
+	return nil
 }
 
 // readDataHalf makes a part the data fork. The bytes are never transcoded.
@@ -126,7 +133,7 @@ func finderInfoOf(it *item) codec.FinderInfo {
 // unwrapBinHex handles a data half that is the very same file once more, in BinHex. That is one file, not two.
 // It leaves the find alone if taking the BinHex forks would lose anything.
 func (w *walker) unwrapBinHex(find *Find, header *item) error {
-	if header.data.kind != text {
+	if header.data.kind != text || header.data.companion {
 		return nil
 	}
 	head, err := headOf(find.Data.Reader())

@@ -45,6 +45,8 @@ type item struct {
 	binary bool
 	// cut says that the input ended in the item, and unclosed that its multipart did, without a last boundary.
 	cut, unclosed bool
+	// companion marks the data file beside a bare header. It is a file in its own right, and is searched as that.
+	companion bool
 	// unencoded says that the item is labelled base64 but is not.
 	unencoded bool
 	// escaped is another way to read a text, which its lines hint at, or Identity.

@@ -11,6 +11,7 @@ import (
 	"github.com/mac-archiver/mac-archiver/codec"
 	"github.com/mac-archiver/mac-archiver/codec/applefile"
 	"github.com/mac-archiver/mac-archiver/extract/internal/mimetree"
+	"github.com/mac-archiver/mac-archiver/extract/internal/transfer"
 )
 
 func pair(header, data *item) { header.data, data.header = data, header }
@@ -48,10 +49,15 @@ func (w *walker) collectHalves(e *mimetree.Entity, source *io.SectionReader, fro
 	case headerRank(first) == 1 && first != last:
 		pair(first, last)
 		last.headerLost = true
-	case headerRank(first) == 0 && labelOf(e.Content) != "" && !from.pasted && last.label == "" && last.kind != macBinary:
+	case headerRank(first) == 0 && labelOf(e.Content) != "" && (!from.pasted || last.hasRealBase64()) && last.label == "" && last.kind != macBinary:
 		last.headerLost = true
 	}
 	return halves, nil
+}
+
+// hasRealBase64 tells a pasted part from an example in an article about MIME.
+func (it *item) hasRealBase64() bool {
+	return it.encoding == transfer.Base64 && it.body.Size() > headSize
 }
 
 // headerRank says how well a part of a multipart/appledouble suits as its header: 1 is by label alone.

@@ -50,6 +50,8 @@ type splitter struct {
 	quoted mimetree.Range
 	// hasBinHexLines is that of the prose since the last block.
 	hasBinHexLines bool
+	// markup says that the text, or a header pasted into it, is labelled as markup.
+	markup bool
 }
 
 func (w *walker) split(it *item) error {
@@ -66,11 +68,10 @@ func (w *walker) split(it *item) error {
 	if it.inner = nil; transfer.IsUTF16(head) {
 		it.escaped = transfer.UTF16
 	}
-	isMarkup := it.isMarkup()
-	s := splitter{walker: w, text: it, input: lines.NewReader(it.body), group: new(mimetree.Entity)}
+	s := splitter{walker: w, text: it, input: lines.NewReader(it.body), group: new(mimetree.Entity), markup: isMarkup(it.content)}
 	defer s.input.Close()
 	for line, more := s.input.Next(); more; line, more = s.input.Next() {
-		if isMarkup && it.escaped == transfer.Identity && hintsAtFile(line.Text) {
+		if s.markup && it.escaped == transfer.Identity && hintsAtFile(line.Text) {
 			it.escaped = transfer.Markup
 		}
 		if line.Continued || len(line.Text) == 0 {
@@ -86,7 +87,7 @@ func (w *walker) split(it *item) error {
 
 // examine starts a block if line opens one.
 func (s *splitter) examine(line lines.Line) error {
-	if trimmed := lines.TrimEnd(line.Text); len(trimmed) >= denseLine && bytes.IndexByte(trimmed[denseLine/4:denseLine], ' ') < 0 {
+	if trimmed := lines.TrimEnd(line.Text); isDense(trimmed) {
 		if s.startsBase64(line, trimmed) {
 			return s.bareBase64(line)
 		}
@@ -101,7 +102,7 @@ func (s *splitter) examine(line lines.Line) error {
 			return s.mime(line)
 		}
 	case '*':
-		if name, found := bytes.CutPrefix(line.Text, []byte("* LZJU90")); found {
+		if name, found := bytes.CutPrefix(line.Text, []byte(lzju90Line)); found {
 			return s.lzju90(line, bytes.Clone(bytes.TrimSpace(name)))
 		}
 	case '[':
@@ -115,6 +116,11 @@ func (s *splitter) examine(line lines.Line) error {
 			return s.fs(line)
 		}
 		return s.uuencoded(line)
+	case 'M':
+		if appleFileInUUEncode.Match(line.Text[:min(len(line.Text), 5)]) {
+			s.input.MoveTo(line.Start)
+			return s.uuencodedData(line, transfer.Begin{})
+		}
 	case 'b', 'X', '|', ':':
 		return s.uuencoded(line)
 	}
@@ -123,6 +129,10 @@ func (s *splitter) examine(line lines.Line) error {
 
 // denseLine is a length within which prose has a blank, and encoded data has none.
 const denseLine = 32
+
+func isDense(text []byte) bool {
+	return len(text) >= denseLine && bytes.IndexByte(text[denseLine/4:denseLine], ' ') < 0
+}
 
 // startsBase64 notes what kind of data a dense line is, and reports whether it is the first of a run of base64.
 func (s *splitter) startsBase64(line lines.Line, trimmed []byte) bool {
@@ -178,14 +188,10 @@ func (s *splitter) uuencoded(line lines.Line) error {
 	if !found {
 		return nil
 	}
-	it := &item{encoding: transfer.UUEncode, name: s.Names.Decode([]byte(begin.Name))}
 	if !begin.Base64 {
-		if !transfer.SkipUUEncoded(s.input, begin) {
-			return nil
-		}
-		block := mimetree.Range{Start: line.Start, End: s.input.Offset()}
-		return s.addBlock(block, block, it)
+		return s.uuencodedData(line, begin)
 	}
+	it := &item{name: s.Names.Decode([]byte(begin.Name))}
 	transfer.SkipBase64(s.input)
 	body := mimetree.Range{Start: line.End(), End: s.input.Offset()}
 	block := mimetree.Range{Start: line.Start, End: body.End}
@@ -196,10 +202,24 @@ func (s *splitter) uuencoded(line lines.Line) error {
 	return s.addBlock(block, body, it)
 }
 
+// appleFileInUUEncode is how both magic numbers begin, for a file that has lost its begin line.
+var appleFileInUUEncode = regexp.MustCompile("^M(?:``|  )46")
+
+func (s *splitter) uuencodedData(first lines.Line, begin transfer.Begin) error {
+	if !transfer.SkipUUEncoded(s.input, begin) {
+		s.input.MoveTo(first.End())
+		return nil
+	}
+	block := mimetree.Range{Start: first.Start, End: s.input.Offset()}
+	return s.addBlock(block, block, &item{encoding: transfer.UUEncode, name: s.Names.Decode([]byte(begin.Name))})
+}
+
+const lzju90Line = "* LZJU90"
+
 func (s *splitter) lzju90(line lines.Line, name []byte) error {
 	isTrailer := false
 	start, end := s.upTo(func(text []byte) bool {
-		isTrailer = bytes.HasPrefix(text, []byte("*")) && !bytes.HasPrefix(text, []byte("* LZJU90"))
+		isTrailer = bytes.HasPrefix(text, []byte("*")) && !bytes.HasPrefix(text, []byte(lzju90Line))
 		return bytes.ContainsAny(bytes.TrimSpace(text), "* ")
 	})
 	if !isTrailer {
@@ -219,7 +239,7 @@ func (s *splitter) fs(line lines.Line) error {
 		switch text = bytes.TrimSpace(text); {
 		case bytes.HasPrefix(text, []byte("[")):
 			open++
-		case bytes.HasPrefix(text, []byte("* LZJU90")):
+		case bytes.HasPrefix(text, []byte(lzju90Line)):
 			hasData = true
 		}
 		open -= len(text) - len(bytes.TrimRight(text, "]"))

@@ -43,7 +43,7 @@ func (s *splitter) mime(line lines.Line) error {
 	switch encoding := transfer.Parse(e.Encoding); {
 	case err != nil:
 		return nil
-	case e.IsMultipart() && e.Boundary != "":
+	case e.IsMultipart() && e.Boundary != "" && encoding != transfer.Base64:
 		return s.tree(line.Start, "")
 	case encoding == transfer.Base64:
 		s.input.MoveTo(s.headerSeen)
@@ -55,6 +55,11 @@ func (s *splitter) mime(line lines.Line) error {
 		end, _ := s.upTo(endsPastedMessage)
 		e.Body.End = end - line.Start
 	default:
+		// Nothing tells where such a body ends, so the whole text is tried in its encoding.
+		if s.text.rereadings == 0 && encoding == transfer.QuotedPrintable {
+			s.text.escaped = encoding
+		}
+		s.markup = s.markup || isMarkup(e.Content) && s.text.content.Type != unmarked
 		return nil
 	}
 	if err := s.countPart(); err != nil {
@@ -115,7 +120,7 @@ func (s *splitter) addEntity(e *mimetree.Entity, block mimetree.Range) error {
 	return err
 }
 
-// reply takes a run of quoted lines as a text of its own, if it has base64 in it.
+// reply takes a run of quoted lines as a text of its own, if it has encoded data in it.
 // BinHex and uuencode are read through their quote marks where they stand.
 func (s *splitter) reply(line lines.Line) error {
 	if line.Start != s.quoted.End {
@@ -123,7 +128,7 @@ func (s *splitter) reply(line lines.Line) error {
 	}
 	s.quoted.End = line.End()
 	words := bytes.TrimLeft(line.Text, "> ")
-	if !lines.HasPrefixFold(words, "content-transfer-encoding: base64") && !bytes.HasPrefix(words, []byte(appleFileInBase64)) {
+	if !isEncodingSign(words) {
 		return s.uuencoded(line)
 	}
 	block := mimetree.Range{Start: max(s.quoted.Start, s.proseStart)}
@@ -131,8 +136,10 @@ func (s *splitter) reply(line lines.Line) error {
 	return s.addBlock(block, block, &item{encoding: transfer.Reply})
 }
 
-// appleFileInBase64 is how both magic numbers begin.
-const appleFileInBase64 = "AAUW"
+func isEncodingSign(words []byte) bool {
+	return lines.HasPrefixFold(words, "content-transfer-encoding:") || bytes.HasPrefix(words, []byte(lzju90Line)) ||
+		isDense(words) && transfer.IsBase64Line(words) && !isBinHexText(words)
+}
 
 var mailHeader = regexp.MustCompile(`^(?:From |[A-Z][A-Za-z-]+: )`)
 

@@ -52,7 +52,7 @@ func Bare(ctx context.Context, name string, body, companion *io.SectionReader, o
 		return err
 	}
 	if companion != nil && file.kind == appleDouble {
-		data := &item{body: w.watch(companion), binary: true, origin: file.origin}
+		data := &item{body: w.watch(companion), binary: true, companion: true, origin: file.origin}
 		if err := data.classify(); err != nil {
 			return err
 		}

@@ -16,6 +16,8 @@ const (
 	// longText is the size from which a second pass over BinHex costs more than a trial that fails.
 	longText      = 1 << 20
 	maxRereadings = 2
+	// unmarked is the type of a text whose markup has been dropped.
+	unmarked = "text/x-unmarked"
 )
 
 func (w *walker) decodeText(it *item) error {
@@ -89,7 +91,7 @@ func (w *walker) decodeBetterReading(it *item) error {
 	other := it.decoded(it.body, it.problems)
 	other.encoding, other.buried, other.rereadings = it.escaped, true, it.rereadings+1
 	if it.escaped == transfer.Markup {
-		other.content.Type = "text/plain"
+		other.content.Type = unmarked
 	}
 	asItStands := func(w *walker) error { return w.decodeAll(it.inner) }
 	unescaped := func(w *walker) error { return w.decodeText(other) }
@@ -101,15 +103,13 @@ func (w *walker) decodeBetterReading(it *item) error {
 	if err != nil {
 		return err
 	}
-	if after.sound > before.sound || after.sound == before.sound && (after.damaged > 0 || before.sound+before.damaged == 0) && after.damaged >= before.damaged {
+	if after.sound > before.sound || before.sound == 0 && after.damaged >= before.damaged {
 		return unescaped(w)
 	}
 	return asItStands(w)
 }
 
-func (it *item) isMarkup() bool {
-	return it.content.Type == "text/html" || it.content.Type == "text/enriched"
-}
+func isMarkup(c mimetree.Content) bool { return c.Type == "text/html" || c.Type == "text/enriched" }
 
 var beginInMarkup = regexp.MustCompile(`begin [0-7]{3}`)
 

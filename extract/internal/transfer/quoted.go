@@ -20,13 +20,14 @@ var hexValues = func() (values [256]byte) {
 type quotedDecoder struct {
 	*output
 	// held is the end of a long line's piece, whose meaning depends on what follows.
-	held []byte
+	held, joined []byte
 }
 
 func (d *quotedDecoder) decode(line lines.Line) bool {
 	text := line.Text
 	if len(d.held) > 0 {
-		text, d.held = append(d.held, text...), nil
+		d.joined = append(append(d.joined[:0], d.held...), text...)
+		text, d.held = d.joined, d.held[:0]
 	}
 	if line.Break != "" {
 		d.decodeLine(text, line.Break)
@@ -37,7 +38,7 @@ func (d *quotedDecoder) decode(line lines.Line) bool {
 		safe = mark
 	}
 	d.unescape(text[:safe])
-	d.held = bytes.Clone(text[safe:])
+	d.held = append(d.held, text[safe:]...)
 	return true
 }
 

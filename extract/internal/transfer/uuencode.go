@@ -15,7 +15,7 @@ type Begin struct {
 	Base64 bool
 }
 
-var beginLine = regexp.MustCompile(`^([>|: \t]*|X)begin(-base64)? +[0-7]{1,6}(?:[ \t]+|$)`)
+var beginLine = regexp.MustCompile(`^([>|: \t]*X?)begin(-base64)? +[0-7]{1,6}(?:[ \t]+|$)`)
 
 // ParseBegin reads a begin line.
 func ParseBegin(text []byte) (Begin, bool) {
@@ -39,7 +39,7 @@ func SkipUUEncoded(input *lines.Reader, begin Begin) bool {
 		if !d.decode(line) && !d.Ended {
 			break
 		}
-		if len(d.bytes) > 0 || d.Ended {
+		if len(d.bytes)+len(d.held) > 0 || d.Ended {
 			end = line.End()
 		}
 		d.bytes = d.bytes[:0]
@@ -60,6 +60,8 @@ type uuDecoder struct {
 	graves, shortened bool
 	// exact says that the first line had no check character.
 	exact bool
+	// held is the end of a short line, which is real only if the data goes on.
+	held []byte
 }
 
 // uuFullLine is the number of bytes on every line but the last, with nearly all encoders.
@@ -86,6 +88,7 @@ func (d *uuDecoder) decode(line lines.Line) bool {
 		return true
 	case "end":
 		d.Ended = true
+		d.release()
 		return false
 	}
 	return d.decodeData(text)
@@ -133,18 +136,21 @@ func (d *uuDecoder) decodeData(text []byte) bool {
 	d.shortened = d.shortened || tooShort
 	d.graves = d.graves || bytes.IndexByte(text, '`') >= 0
 	d.widest, d.closing = max(d.widest, count), count < d.widest
+	d.release()
 	var padded [4 * 21]byte
 	for i := copy(padded[:wanted], text[1:]); i < wanted; i++ {
 		padded[i] = ' '
 	}
-	size := len(d.bytes) + count
+	size, certain := len(d.bytes)+count, len(d.bytes)+min(count, (len(text)-1)*3/4)
 	for group := padded[:wanted]; len(group) >= 4; group = group[4:] {
 		a, b, c, e := uuValue(group[0]), uuValue(group[1]), uuValue(group[2]), uuValue(group[3])
 		d.bytes = append(d.bytes, a<<2|b>>4, b<<4|c>>2, c<<6|e)
 	}
-	d.bytes = d.bytes[:size]
+	d.bytes, d.held = d.bytes[:certain], append(d.held, d.bytes[certain:size]...)
 	return true
 }
+
+func (d *uuDecoder) release() { d.bytes, d.held = append(d.bytes, d.held...), d.held[:0] }
 
 func (d *uuDecoder) finish() {
 	switch {
