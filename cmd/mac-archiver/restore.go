@@ -104,7 +104,7 @@ func (c *restoreCommand) restore(ctx context.Context, job migrateJob, summary *c
 
 // choose returns the sources to restore. It never mixes the mail of several accounts unasked.
 func (c *restoreCommand) choose(ctx context.Context, archive *catalog.Archive) ([]extract.Source, error) {
-	all, err := copier.ArchiveSources(ctx, archive)
+	all, err := copier.ArchiveSources(ctx, archive, c.log)
 	if err != nil {
 		return nil, err
 	}

@@ -3,6 +3,7 @@ package copier
 import (
 	"context"
 	"errors"
+	"log/slog"
 
 	"golang.org/x/sync/errgroup"
 
@@ -17,7 +18,7 @@ var errNotKept = errors.New("the archive does not hold it")
 
 // ArchiveSources returns the sources that an archive has read, as it holds them. They keep their addresses,
 // so a restore goes on where a migration of the same source left off.
-func ArchiveSources(ctx context.Context, archive *catalog.Archive) ([]extract.Source, error) {
+func ArchiveSources(ctx context.Context, archive *catalog.Archive, log *slog.Logger) ([]extract.Source, error) {
 	folders, err := archive.Folders(ctx)
 	if err != nil {
 		return nil, err
@@ -26,13 +27,13 @@ func ArchiveSources(ctx context.Context, archive *catalog.Archive) ([]extract.So
 	var last *archived
 	for _, f := range folders {
 		if last == nil || last.address != f.Source {
-			last = &archived{archive: archive, address: f.Source, ids: map[string][]int64{}}
+			last = &archived{archive: archive, address: f.Source, log: log, rows: map[string][]catalog.Folder{}}
 			sources = append(sources, last)
 		}
-		if last.ids[f.Key] == nil {
+		if last.rows[f.Key] == nil {
 			last.folders = append(last.folders, extract.Folder{Key: f.Key, Path: f.Path, Prefix: f.Prefix, Role: f.Role, Subscribed: f.Subscribed})
 		}
-		last.ids[f.Key] = append(last.ids[f.Key], f.ID)
+		last.rows[f.Key] = append(last.rows[f.Key], f.Folder)
 	}
 	return sources, nil
 }
@@ -41,8 +42,9 @@ type archived struct {
 	archive *catalog.Archive
 	address string
 	folders []extract.Folder
-	// ids holds several for a folder that more than one of the merged archives has read.
-	ids map[string][]int64
+	log     *slog.Logger
+	// rows holds several for a folder that more than one of the merged archives has read.
+	rows map[string][]catalog.Folder
 }
 
 func (a *archived) Address() string                                   { return a.address }
@@ -68,23 +70,26 @@ func (a *archived) readFolder(ctx context.Context, folder extract.Folder, sink e
 	if err != nil {
 		return err
 	}
-	ids := a.ids[folder.Key]
+	rows := a.rows[folder.Key]
+	if problem := rows[len(rows)-1].Problem; problem != "" {
+		a.log.Warn("the archive may lack some of a folder", "folder", folder.Name(), "reason", problem)
+	}
 	offered := map[catalog.Ref]bool{}
 	// Where merged archives overlap, a message counts once, and what one of them kept comes first.
 	passes := []bool{false}
-	if len(ids) > 1 {
+	if len(rows) > 1 {
 		passes = []bool{true, false}
 	}
 	for _, keptOnly := range passes {
-		for _, id := range ids {
-			for message, err := range a.archive.Messages(ctx, catalog.MessageQuery{FolderID: id, Kept: keptOnly}) {
+		for _, row := range rows {
+			for message, err := range a.archive.Messages(ctx, catalog.MessageQuery{FolderID: row.ID, Kept: keptOnly}) {
 				if err == nil && !offered[message.Ref] {
 					err = a.offer(message, sink, to)
 				}
 				if err != nil {
 					return err
 				}
-				if len(ids) > 1 {
+				if len(rows) > 1 {
 					offered[message.Ref] = true
 				}
 			}

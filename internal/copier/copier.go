@@ -211,7 +211,7 @@ func (t *transfer) skip(r *route) bool {
 		return false
 	}
 	r.tally.change(func(f *FolderReport) {
-		f.add(Counts{Present: r.saved.Arrived, LeftOut: r.saved.LeftOut})
+		f.Add(Counts{Present: r.saved.Arrived, LeftOut: r.saved.LeftOut})
 		f.Problem = ""
 	})
 	return true

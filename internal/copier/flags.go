@@ -37,6 +37,8 @@ func (l *lane) flagChange(p *parcel) FlagChange {
 	}
 	switch {
 	case p.sent.Content != nil:
+		// The copy may be that of an equal message with other flags.
+		change.Add, change.Remove = without(p.sent.Flags, p.stray.flags), l.storable(without(p.stray.flags, p.sent.Flags))
 		return change
 	case p.stray == nil || p.entry.SentHash != "":
 	case p.stray.suspect:

@@ -189,7 +189,7 @@ func (l *lane) inherit(p *parcel) (hasCopy bool, err error) {
 	if p.entry.ID != 0 || l.journal.allOffered() {
 		return false, nil
 	}
-	for entry, err := range l.writer.Copies(catalog.CopyQuery{RouteID: l.saved.ID, Hash: p.entry.Hash, Earlier: true}) {
+	for entry, err := range l.writer.Copies(catalog.CopyQuery{RouteID: l.saved.ID, Hash: p.entry.Hash, Earlier: !l.reopened}) {
 		if err != nil {
 			return false, err
 		}

@@ -23,6 +23,8 @@ type route struct {
 	// unsettledFrom is the lowest of the marks that earlier runs left on the target.
 	unsettledFrom uint32
 	tally         *tally
+	// reopened says that the source has started the folder over in this run.
+	reopened bool
 	// complete says that this run has been through all of the folder.
 	complete bool
 }
@@ -70,7 +72,16 @@ func plan(selected, all []extract.Folder, layout Layout, mapping Mapping) []*rou
 		target.Path = path
 		routes[i] = &route{from: folder, target: target}
 	}
+	// Parents come before their children, as some servers demand of CREATE.
+	slices.SortStableFunc(routes, func(a, b *route) int { return slices.Compare(sortKey(a.from), sortKey(b.from)) })
 	return routes
+}
+
+func sortKey(folder extract.Folder) []string {
+	if len(folder.Path) > 0 && folder.Path[0] == inbox {
+		return append([]string{""}, folder.Path[1:]...)
+	}
+	return folder.Path
 }
 
 func byName(folders []extract.Folder, name func([]string) string) map[string]extract.Folder {

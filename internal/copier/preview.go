@@ -39,8 +39,12 @@ func NewPreview(ctx context.Context, sources []extract.Source, destination Desti
 			return preview, err
 		}
 		routes := plan(options.Extract.Filter.Folders(source.folders), source.folders, layout, options.Mapping)
-		for i, r := range routes {
-			s := surveys[i]
+		counted := map[string]extract.FolderSurvey{}
+		for _, s := range surveys {
+			counted[s.Folder.Key] = s
+		}
+		for _, r := range routes {
+			s := counted[r.from.Key]
 			preview.Folders = append(preview.Folders, PreviewedFolder{
 				source.Address(), r.from.Name(), r.target.Name(), r.target.Key != "", s.Messages, s.Bytes, s.Filtered, s.Failed, s.Problem,
 			})

@@ -30,7 +30,8 @@ type Counts struct {
 	Different  int64 `json:"verified_different"`
 }
 
-func (c *Counts) add(other Counts) {
+// Add adds other to c.
+func (c *Counts) Add(other Counts) {
 	c.Copied += other.Copied
 	c.Present += other.Present
 	c.Repaired += other.Repaired
@@ -129,7 +130,7 @@ func (t *tally) change(change func(*FolderReport)) {
 	change(&t.report.Folders[t.index])
 }
 
-func (t *tally) count(counts Counts) { t.change(func(f *FolderReport) { f.add(counts) }) }
+func (t *tally) count(counts Counts) { t.change(func(f *FolderReport) { f.Add(counts) }) }
 
 func (t *tally) counts() (counts Counts) {
 	t.change(func(f *FolderReport) { counts = f.Counts })
@@ -153,7 +154,7 @@ func (c *Copier) Progress() (total Counts, expected int64) {
 	c.ledger.mu.Lock()
 	defer c.ledger.mu.Unlock()
 	for _, folder := range c.ledger.report.Folders {
-		total.add(folder.Counts)
+		total.Add(folder.Counts)
 	}
 	return total, c.ledger.expected
 }

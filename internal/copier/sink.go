@@ -28,6 +28,7 @@ func (s *sink) Open(folder extract.Folder, uidValidity uint32) (_ extract.Folder
 	r := s.routes[folder.Key]
 	if abandoned != nil {
 		abandoned.drain()
+		r.reopened = true
 		// The source starts over, so what has been sent by now is counted as already there.
 		r.tally.change(func(f *FolderReport) { f.Counts = Counts{Bytes: f.Bytes, Converted: f.Converted} })
 	}

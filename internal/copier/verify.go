@@ -99,10 +99,13 @@ func (l *lane) compare(entry catalog.Copy, held Held) (Kind, string, error) {
 
 func (l *lane) compareAltered(entry catalog.Copy, held Held) (Kind, string, error) {
 	// Such changes are too common to name each message: a server gives CRLF for every LF of an mbox.
-	if print, err := printOf(held.Content); err != nil || print.Digest.String() == entry.Fingerprint {
+	if found, err := printOf(held.Content); err != nil || found.Digest.String() == entry.Fingerprint {
 		return kindEquivalent, "", err
 	}
 	const differs = "The copy differs from what was sent."
+	if err := l.writer.Commit(); err != nil {
+		return "", "", err
+	}
 	original, err := l.writer.Archive().OpenObjectFile(entry.Hash)
 	// The archive has every message that holds a Mac file.
 	if errors.Is(err, catalog.ErrDamagedObject) {

@@ -143,7 +143,8 @@ func (f *flight) explain(c command, answer imapconn.Appended, err error) error {
 	case isFull(refusal):
 		return fmt.Errorf("the destination is full: %w; make room there, then %w", err, imapconn.ErrTryLater)
 	}
-	return &copier.Refusal{Err: err, Final: slices.Contains(finalCodes, refusal.Code)}
+	aboutKeywords := strings.Contains(strings.ToLower(refusal.Text), "keyword")
+	return &copier.Refusal{Err: err, Final: slices.Contains(finalCodes, refusal.Code) && !aboutKeywords}
 }
 
 func isFull(refusal *imapconn.Refusal) bool {
