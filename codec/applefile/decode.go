@@ -192,7 +192,7 @@ func (d *decoder) readEntries(table []descriptor, forks codec.Forks) error {
 	seen := map[uint32]bool{}
 	for _, e := range table {
 		isFork, repeated := e.id == idData || e.id == idResource, seen[e.id]
-		seen[e.id] = repeated || e.length > 0
+		seen[e.id] = repeated || e.length > 0 && e.offset < d.r.Size()
 		var err error
 		switch {
 		case isFork && e.length == 0:

@@ -152,6 +152,12 @@ func TestAnOffsetThatHidesADescriptorIsDamage(t *testing.T) {
 	decode(t, content).WantDamage(t, "counts but does not describe")
 }
 
+func TestASecondCopyStandsInForAnEntryThatIsLost(t *testing.T) {
+	f := decode(t, changed(layout{}.build(entry{3, "lost"}, entry{3, "spare"}), descriptorsAt+4, words(9999)))
+	f.WantDamage(t, "name is cut short")
+	codectest.Equal(t, "name", f.Name, "spare")
+}
+
 func TestDeclaredSizesAllocateNothing(t *testing.T) {
 	for _, e := range everyEntry {
 		content := changed(changed(layout{}.build(e), descriptorsAt+8, words(0xFFFFFFFF)), countAt, "\xFF\xFF")
