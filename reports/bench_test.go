@@ -1,11 +1,13 @@
+//go:build linux
+
 package reports_test
 
 import (
 	"flag"
-	"fmt"
 	"io"
 	"path/filepath"
 	"runtime/metrics"
+	"syscall"
 	"testing"
 	"time"
 
@@ -15,27 +17,14 @@ import (
 
 var benchmarkRows = flag.Int("rows", 1_000_000, "how many files the archive of BenchmarkLargeArchive holds")
 
-// manyFiles has a message for each file, in 20 folders. Every name is distinct, and one in a thousand holds "Résumé".
-func manyFiles(tb testing.TB, files int) *catalog.Archive {
-	return build(tb, func(b *builder) {
-		find, body := b.file("shared forks"), b.put("Subject: Shared\r\n")
-		for i := range files {
-			if perFolder := max(files/20, 1); i%perFolder == 0 {
-				b.enter(testSource, "Projects", fmt.Sprint("Client ", i/perFolder))
-			}
-			if find.Mac.Name = fmt.Sprint("Report ", i); i%1000 == 0 {
-				find.Mac.Name = fmt.Sprint("Résumé ", i)
-			}
-			find.Mac.Modified.Time = spring95.AddDate(0, 0, i%3000)
-			m := b.message(catalog.Read, "")
-			m.Hash, m.Size, m.Kept = body.Hash, body.Size, true
-			m.Header = catalog.Header{Subject: fmt.Sprint("Figures for week ", i%52), From: fmt.Sprintf("user%d@example.org", i%500)}
-			check(b.Record(catalog.Reading{Message: m, Finds: []catalog.Find{find}}))
-		}
-	})
+// usage returns the process's processor time so far, and the most memory that it has held, SQLite's included.
+func usage() (cpu time.Duration, peakBytes int64) {
+	var used syscall.Rusage
+	check(syscall.Getrusage(syscall.RUSAGE_SELF, &used))
+	return time.Duration(used.Utime.Nano() + used.Stime.Nano()), used.Maxrss << 10
 }
 
-// measured also reports the most live heap that the collector saw, which must not grow with -rows.
+// measured also reports processor time, which other work on the machine disturbs less, and memory, which must not grow with -rows.
 func measured(work func()) func(*testing.B) {
 	return func(b *testing.B) {
 		stop, peak := make(chan struct{}), make(chan uint64)
@@ -52,10 +41,14 @@ func measured(work func()) func(*testing.B) {
 				}
 			}
 		}()
+		before, _ := usage()
 		for b.Loop() {
 			work()
 		}
 		close(stop)
+		after, resident := usage()
+		b.ReportMetric((after-before).Seconds()/float64(b.N), "cpu-s/op")
+		b.ReportMetric(float64(resident)/1e6, "process-peak-MB")
 		b.ReportMetric(float64(<-peak)/1e6, "peak-heap-MB")
 	}
 }

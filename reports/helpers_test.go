@@ -126,6 +126,26 @@ func damaged(find catalog.Find, text string) catalog.Find {
 	return find
 }
 
+// manyFiles has a message for each file, in 20 folders. Every name is distinct, and one in a thousand holds "Résumé".
+func manyFiles(tb testing.TB, files int) *catalog.Archive {
+	return build(tb, func(b *builder) {
+		find, body := b.file("shared forks"), b.put("Subject: Shared\r\n")
+		for i := range files {
+			if perFolder := max(files/20, 1); i%perFolder == 0 {
+				b.enter(testSource, "Projects", fmt.Sprint("Client ", i/perFolder))
+			}
+			if find.Mac.Name = fmt.Sprint("Report ", i); i%1000 == 0 {
+				find.Mac.Name = fmt.Sprint("Résumé ", i)
+			}
+			find.Mac.Modified.Time = spring95.AddDate(0, 0, i%3000)
+			m := b.message(catalog.Read, "")
+			m.Hash, m.Size, m.Kept = body.Hash, body.Size, true
+			m.Header = catalog.Header{Subject: fmt.Sprint("Figures for week ", i%52), From: fmt.Sprintf("user%d@example.org", i%500)}
+			check(b.Record(catalog.Reading{Message: m, Finds: []catalog.Find{find}}))
+		}
+	})
+}
+
 // withMigration journals three copies, of which one failed for this reason, and returns a new snapshot.
 func withMigration(t *testing.T, archive *catalog.Archive, reason string) *catalog.Archive {
 	db := must(sql.Open("sqlite3", archive.CatalogPath()))
