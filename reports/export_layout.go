@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"context"
 	"errors"
-	"path"
 	"path/filepath"
 	"slices"
 	"strings"
@@ -56,12 +55,7 @@ func levelsOf(folder catalog.Folder, withSource bool) []names.Level {
 	if !withSource {
 		return plainLevels(folder.Path)
 	}
-	source, inside := names.Level{Name: sourceName(folder.Source), Identity: folder.Source}, folder.Path
-	// A source that is one file has one folder, which is named after it.
-	if len(inside) == 1 && (inside[0] == source.Name || inside[0]+path.Ext(source.Name) == source.Name) {
-		inside = nil
-	}
-	return append([]names.Level{source}, plainLevels(inside)...)
+	return append([]names.Level{{Name: sourceName(folder.Source), Identity: folder.Source}}, plainLevels(folder.Path)...)
 }
 
 func plainLevels(folders []string) []names.Level {

@@ -52,6 +52,7 @@ func TestHostileNames(t *testing.T) {
 		{"..", "__"}, {".", "_"}, {"../../x", ".._.._x"}, {"/etc/passwd", "_etc_passwd"}, {`C:\a`, "C__a"}, {"CON", "_CON"}, {"nul.txt", "_nul.txt"},
 		{"Icon\r", "Icon_"}, {"x", "x"}, {"._x", "_._x"}, {"x", "x (11)"}, {"X", "X (12)"}, {"x (14)", "x (14)"}, {"x", "x (14-2)"},
 		{"é", "é"}, {"E\u0301", "É (16)"}, {"dot.", "dot_"}, {"", "Untitled"}, {"a\x00\x1b", "a__"}, {"sub", "sub"},
+		{"v1.2", "v1.2"}, {"V1.2", "V1.2 (22)"},
 		{strings.Repeat("ü", 300) + ".txt", strings.Repeat("ü", 117) + ".txt"},
 	}
 	archive := build(t, func(b *builder) {
@@ -86,14 +87,14 @@ func TestSeveralSourcesStayApart(t *testing.T) {
 	archive := build(t, func(b *builder) {
 		b.mail("Hello", b.file("a"))
 		for _, source := range []string{"/one/old.mbox", "/two/old.mbox"} {
-			b.enter(source, "old")
+			b.enter(source, "INBOX")
 			b.mail("Hello", b.file("a"))
 		}
 	})
 	lines := manifest(export(t, archive, "out", reports.ExportOptions{}))
 	want(t, "first", lines[0].Path, "ann@mail.example.org/INBOX/a")
-	want(t, "second", lines[1].Path, "old.mbox/a")
-	want(t, "folder of the third", filepath.Dir(lines[2].Path) == "old.mbox", false)
+	want(t, "second", lines[1].Path, "old.mbox/INBOX/a")
+	want(t, "folder of the third", filepath.Dir(lines[2].Path) == "old.mbox/INBOX", false)
 }
 
 func TestDataForksGetAFittingExtension(t *testing.T) {

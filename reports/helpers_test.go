@@ -2,7 +2,6 @@ package reports_test
 
 import (
 	"context"
-	"database/sql"
 	"encoding/json"
 	"fmt"
 	"io/fs"
@@ -148,12 +147,14 @@ func manyFiles(tb testing.TB, files int) *catalog.Archive {
 
 // withMigration journals three copies, of which one failed for this reason, and returns a new snapshot.
 func withMigration(t *testing.T, archive *catalog.Archive, reason string) *catalog.Archive {
-	db := must(sql.Open("sqlite3", archive.CatalogPath()))
-	defer db.Close()
-	must(db.Exec(`INSERT INTO routes (id, run, source, folder_key, folder, destination, destination_folder, problem)
-			VALUES (1, 1, ?, 'INBOX', 'INBOX', 'imaps://ann@new.example.org', 'Old/INBOX', '');
-		INSERT INTO copies (run, route, uid_validity, uid, key, outcome, reason)
-			VALUES (1, 1, 7, 1, '', 'copied', ''), (1, 1, 7, 2, '', 'copied', ''), (1, 1, 7, 3, '', 'not-copied', ?)`, testSource, reason))
+	record(archive.Dir(), testSource, "problems", func(b *builder) {
+		route := catalog.Route{Source: testSource, Folder: "INBOX", Destination: "imaps://ann@new.example.org", DestinationFolder: "Old/INBOX"}
+		check(b.SaveRoute(&route))
+		for i, entry := range []catalog.Copy{{Outcome: catalog.Copied}, {Outcome: catalog.Copied}, {Outcome: catalog.NotCopied, Reason: reason}} {
+			entry.RouteID, entry.Ref.UID = route.ID, uint32(i+1)
+			check(b.SaveCopy(&entry))
+		}
+	})
 	return open(t, archive.Dir())
 }
 

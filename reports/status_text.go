@@ -27,7 +27,7 @@ func (s *status) writeText(w io.Writer) error {
 		s.writeMigrations(w),
 		section(w, "Messages not copied as they were", columns("SOURCE", "FOLDER", "MESSAGE", "DESTINATION", "OUTCOME", "REASON"), s.copyProblems,
 			func(p catalog.CopyProblem) []string {
-				return []string{p.Source, p.Folder, row.Place(p.Ref, ""), p.Destination, row.CopyOutcome(p), p.Reason}
+				return []string{p.Source, p.Folder, row.Place(p.Ref, ""), p.Destination, string(row.CopyOutcome(p)), p.Reason}
 			}))
 }
 

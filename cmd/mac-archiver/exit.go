@@ -34,8 +34,11 @@ func usagef(format string, args ...any) error { return usageError{fmt.Errorf(for
 
 // interruption is what to say in place of err, the echo of an interrupt.
 func interruption(err error) error {
-	if errors.As(err, new(unsavedError)) {
+	switch {
+	case errors.As(err, new(unsavedError)):
 		return unsavedError{errors.New("interrupted")}
+	case errors.Is(err, errUnwritten):
+		return errUnwritten
 	}
 	return errInterrupted
 }

@@ -69,6 +69,8 @@ type exportSummary struct {
 	reports.Exported
 }
 
+var errUnwritten = errors.New("interrupted before the output was whole; no file was written")
+
 // writeOut runs an export or a report with a progress display, and prints its summary if the target was written.
 func (a *app) writeOut(ctx context.Context, target string, query catalog.Query,
 	write func(ctx context.Context, archive *catalog.Archive, done func(files int64)) (summary, error),
@@ -83,6 +85,8 @@ func (a *app) writeOut(ctx context.Context, target string, query catalog.Query,
 		result, err := write(ctx, archive, done.Store)
 		stop()
 		switch {
+		case errors.Is(err, context.Canceled):
+			return errUnwritten
 		case err != nil && !errors.Is(err, catalog.ErrDamagedObject):
 			return err
 		case target == "-":

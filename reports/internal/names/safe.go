@@ -24,7 +24,7 @@ var (
 		`(\.git|\.ds_store|\.appledouble|__macosx|desktop\.ini)$)`)
 	// shortName matches the aliases that Windows gives to long names, such as PROGRA~1.
 	shortName = regexp.MustCompile(`^[^.]{1,6}~[0-9]{1,6}(\.[^.]{1,3})?$`)
-	extension = regexp.MustCompile(`(?i).((\.tar)?\.[a-z0-9]{1,8})$`)
+	extension = regexp.MustCompile(`(?i).((\.tar)?\.[0-9]?[a-z][a-z0-9]{0,7})$`)
 )
 
 // Name is a wish for the name of a file or folder.

@@ -44,14 +44,13 @@ func Reason(m catalog.Message) string {
 
 // CopyProblem is, in JSON, a message that did not reach a destination as it was.
 type CopyProblem struct {
-	Source      string  `json:"source"`
-	Folder      string  `json:"folder"`
-	UID         *uint32 `json:"uid"`
-	Key         *string `json:"key"`
-	Destination string  `json:"destination"`
-	// Outcome is repaired or not-copied.
-	Outcome string `json:"outcome"`
-	Reason  string `json:"reason"`
+	Source      string          `json:"source"`
+	Folder      string          `json:"folder"`
+	UID         *uint32         `json:"uid"`
+	Key         *string         `json:"key"`
+	Destination string          `json:"destination"`
+	Outcome     catalog.Outcome `json:"outcome"`
+	Reason      string          `json:"reason"`
 }
 
 // OfCopyProblem returns a problem's JSON.
@@ -60,9 +59,9 @@ func OfCopyProblem(p catalog.CopyProblem) CopyProblem {
 }
 
 // CopyOutcome is the journal's word for what became of the message.
-func CopyOutcome(p catalog.CopyProblem) string {
+func CopyOutcome(p catalog.CopyProblem) catalog.Outcome {
 	if p.Repaired {
-		return "repaired"
+		return catalog.Repaired
 	}
-	return "not-copied"
+	return catalog.NotCopied
 }
