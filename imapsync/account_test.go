@@ -72,6 +72,7 @@ func TestLogins(t *testing.T) {
 		words           string
 	}{
 		{password: always("wrong"), words: "check the user name and the password"},
+		{password: always(dovecot.Password + " "), words: "ends with a space"},
 		{authUser: dovecot.Master, password: always(dovecot.Password), words: "act for other users"},
 		{token: always("token"), words: "use a password"},
 		{words: "neither a password nor a token"},

@@ -218,7 +218,7 @@ func TestCrawlOfTheEmbeddedServer(t *testing.T) {
 
 func TestNULsThatDovecotRewritesAreRestored(t *testing.T) {
 	t.Parallel()
-	fork := strings.Repeat("\x00\x80\x00\x00fork\r\n\xff", 20_000)
+	fork := strings.Repeat("\x00\x80\x00\x00fork\r\xff", 20_000)
 	binary := leafOf("application/octet-stream", "binary", fork)
 	twin := leafOf("application/octet-stream", "binary", strings.ReplaceAll(fork, "\x00", "\x80"))
 	messages := []string{
@@ -235,6 +235,13 @@ func TestNULsThatDovecotRewritesAreRestored(t *testing.T) {
 	record := mustCrawl(t, readerAt(t, server.URL(dovecot.User)), extract.NeedBody).Folders["INBOX"]
 	if wantBodies(t, record, messages); len(record.Doubts) > 0 {
 		t.Errorf("doubts: %v", record.Doubts)
+	}
+
+	withLF := mimeTop + leafOf("application/octet-stream", "binary", "\x00\x00\x00\n\x00")
+	loadLetters(t, server, "LF", []string{withLF})
+	record = mustCrawl(t, readerAt(t, server.URL(dovecot.User)+"/LF"), extract.NeedBody).Folders["LF"]
+	if exact, doubted := record.Bodies[1] == withLF, record.Doubts[1] != ""; exact == doubted {
+		t.Errorf("a fork with an LF came as %q, with the doubt %q", record.Bodies[1], record.Doubts[1])
 	}
 
 	server = dovecot.New(t, dovecot.Options{Settings: "imap_capability = IMAP4rev1 LITERAL+"})

@@ -20,8 +20,9 @@ import (
 // but only of a part: BINARY[] would also decode every base64 part.
 
 const (
-	doubtNULs = "The server may have sent the byte 0x80 in place of NUL, and did not give the exact bytes."
-	blockSize = 64 << 10
+	doubtNULs     = "The server may have sent the byte 0x80 in place of NUL, and did not give the exact bytes."
+	doubtLineEnds = "Every LF in a binary part follows a CR, which the server may have put there."
+	blockSize     = 64 << 10
 )
 
 var errNotInBody = errors.New("a part is not in its message")
@@ -33,11 +34,15 @@ func (p *pass) restoreNULs(uid imap.UID, body *catalog.Spool) (extract.Message, 
 	if err != nil || !suspect {
 		return message, err
 	}
-	restored, err := p.fetchExact(uid, body)
+	s := splice{body: body, restored: p.Sink.NewSpool()}
+	defer func() { _ = s.restored.Close() }() // What is left is swept by the next run.
+	err = p.fetchExact(uid, &s)
 	switch {
 	case err == nil:
-		message.Close()
-		message.Body = restored
+		message.Body, s.restored = s.restored, body
+		if s.onlyCRLF && binary {
+			message.Doubt = doubtLineEnds
+		}
 	case !imapconn.Refused(err) && !errors.Is(err, errNotInBody):
 		return message, err
 	case binary:
@@ -74,38 +79,31 @@ func inspect(body *catalog.Spool) (suspect, binary bool, err error) {
 	}
 }
 
-// fetchExact returns a copy of the body with each unencoded part as BINARY gives it.
-func (p *pass) fetchExact(uid imap.UID, body *catalog.Spool) (*catalog.Spool, error) {
+// fetchExact copies the body with each unencoded part as BINARY gives it.
+func (p *pass) fetchExact(uid imap.UID, s *splice) error {
 	if !p.conn.Has("BINARY") && !p.conn.Has("IMAP4REV2") {
-		return nil, errNotInBody
+		return errNotInBody
 	}
-	uids := []imap.UID{uid}
-	listed, err := p.conn.Fetch(uids, &imap.FetchOptions{UID: true, BodyStructure: &imap.FetchItemBodyStructure{Extended: true}}, nil).Wait()
+	options := &imap.FetchOptions{UID: true, BodyStructure: &imap.FetchItemBodyStructure{Extended: true}}
+	listed, err := p.conn.Fetch([]imap.UID{uid}, options, nil).Wait()
 	defer listed.Close()
 	if err != nil {
-		return nil, err
+		return err
 	}
 	var paths [][]int
 	if listed[uid] != nil {
 		paths = unencodedParts(listed[uid].Structure, nil, true)
 	}
 	if len(paths) == 0 {
-		return nil, errNotInBody
+		return errNotInBody
 	}
-	s := splice{body: body, restored: p.Sink.NewSpool()}
 	const partsPerCommand = 50
 	for some := range slices.Chunk(paths, partsPerCommand) {
-		if err == nil {
-			err = p.spliceParts(&s, uid, some)
+		if err := p.spliceParts(s, uid, some); err != nil {
+			return err
 		}
 	}
-	if err == nil {
-		err = s.copyUpTo(body.Size())
-	}
-	if err != nil {
-		return nil, errors.Join(err, s.restored.Close())
-	}
-	return s.restored, nil
+	return s.copyUpTo(s.body.Size())
 }
 
 func (p *pass) spliceParts(s *splice, uid imap.UID, paths [][]int) error {

@@ -11,6 +11,8 @@ import (
 // splice copies a body, with exact parts in place of those whose NULs were rewritten.
 type splice struct {
 	body, restored *catalog.Spool
+	// onlyCRLF says that a part with NULs has line ends, but no LF by itself. Dovecot turns each of those into CRLF.
+	onlyCRLF bool
 }
 
 // put finds where a part comes next in the body, and copies up to its end. The length never changes.
@@ -22,10 +24,28 @@ func (s *splice) put(part *catalog.Spool) error {
 	if err == nil {
 		err = s.copyUpTo(start)
 	}
+	var seen census
 	if err == nil {
-		_, err = io.Copy(s.restored, part.Reader())
+		_, err = io.Copy(io.MultiWriter(s.restored, &seen), part.Reader())
 	}
+	s.onlyCRLF = s.onlyCRLF || seen.nul && seen.crlf && !seen.bareLF
 	return err
+}
+
+// census notes which bytes are written to it.
+type census struct {
+	nul, crlf, bareLF bool
+	last              byte
+}
+
+func (c *census) Write(p []byte) (int, error) {
+	for _, b := range p {
+		c.nul = c.nul || b == 0
+		c.crlf = c.crlf || b == '\n' && c.last == '\r'
+		c.bareLF = c.bareLF || b == '\n' && c.last != '\r'
+		c.last = b
+	}
+	return len(p), nil
 }
 
 func (s *splice) copyUpTo(end int64) error {

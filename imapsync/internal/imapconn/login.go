@@ -44,7 +44,10 @@ func (c *Conn) login(ctx context.Context) error {
 	c.mutex.Lock()
 	c.secrets = nil
 	c.mutex.Unlock()
-	return c.explainLogin(overQuotaPasses(err))
+	if err = c.explainLogin(overQuotaPasses(err)); errors.Is(err, ErrLogin) && secret != strings.TrimSpace(secret) {
+		return fmt.Errorf("%w; the password begins or ends with a space, which counts as part of it", err)
+	}
+	return err
 }
 
 func (c *Conn) hide(secrets ...string) {

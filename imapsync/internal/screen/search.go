@@ -6,8 +6,7 @@ import "github.com/emersion/go-imap/v2"
 // the text, so the first of a row is what the others have in common, and a text without it is spared the rest.
 var markers = [][]string{
 	// The zeros in the lengths of a BinHex header: as they are, and run-length coded at each of three alignments.
-	{"!", "!!", "!*!", "!N!"},
-	{"#3"},
+	{"!", "!!", "!*!", "#3!", "!N!"},
 	// One character in 64 of BinHex and of uuencoding.
 	{"`"},
 	{"4", "base64", "BinHex 4"},
