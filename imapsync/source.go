@@ -57,7 +57,7 @@ func (s *source) Folders(ctx context.Context) (folders []extract.Folder, err err
 func (s *source) listedFolders() (folders []extract.Folder) {
 	for _, listed := range s.directory.Folders {
 		if listed.Selectable() {
-			folders = append(folders, describe(listed))
+			folders = append(folders, s.describe(listed))
 		}
 	}
 	return folders
@@ -92,12 +92,13 @@ func (s *source) namedFolder(conn *imapconn.Conn) ([]extract.Folder, error) {
 		}
 		err = fmt.Errorf("there is no folder %q: %w; the folders are: %s", name, err, strings.Join(names, ", "))
 	}
-	return []extract.Folder{describe(unlisted)}, err
+	return []extract.Folder{s.describe(unlisted)}, err
 }
 
-func describe(listed imapconn.Folder) extract.Folder {
+func (s *source) describe(listed imapconn.Folder) extract.Folder {
 	folder := extract.Folder{
 		Key: listed.Name, Path: []string{imapconn.DecodeName(listed.Name)}, Role: listed.Role(), Subscribed: listed.Subscribed,
+		Prefix: s.directory.PrefixLevels(listed),
 	}
 	if listed.Separator != "" {
 		folder.Path = strings.Split(folder.Path[0], listed.Separator)
