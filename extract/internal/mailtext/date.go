@@ -33,8 +33,11 @@ var (
 // Date reads a Date field in today's form or an older one. It returns the zero time if it cannot.
 // A date without a zone, or with one that is not known, is read as UTC.
 func Date(field string) time.Time {
-	if date, err := time.Parse(time.RFC3339, field); err == nil {
-		return date.UTC()
+	uncommented, _, _ := strings.Cut(field, " (")
+	for _, usual := range []string{"Mon, 2 Jan 2006 15:04:05 -0700", time.RFC3339} {
+		if date, err := time.Parse(usual, uncommented); err == nil {
+			return date.UTC()
+		}
 	}
 	if strings.Contains(field, " +") || strings.Contains(field, " -") {
 		var header mail.Header

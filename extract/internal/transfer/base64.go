@@ -13,6 +13,8 @@ const (
 	notBase64      = 0xFF
 	// longLine is a length that a word of prose does not reach.
 	longLine = 40
+	// longWord is one that few reach.
+	longWord = 24
 	// fullLine is the least width that common encoders use.
 	fullLine = 60
 )
@@ -114,7 +116,7 @@ func (d *base64Decoder) isData(text []byte, c census) bool {
 	case isRule(text):
 		return false
 	case d.text:
-		return clean && (c.valid >= longLine || c.valid == d.width)
+		return clean && (c.valid >= longLine || c.valid == d.width && d.width >= longWord)
 	case d.padded:
 		return clean && c.valid%4 == 0 && (c.valid >= longLine || c.valid == d.width || text[len(text)-1] == '=' || d.restarted && !d.gap)
 	case d.gap && d.width > 0:

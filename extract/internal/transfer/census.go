@@ -39,7 +39,6 @@ func IsBase64(head []byte) bool {
 
 // CannotBeBase64 reports whether head, the start of a body, is prose or binary with no stretch of base64 in it.
 func CannotBeBase64(head []byte) bool {
-	const longWord = 24
 	run := 0
 	for _, b := range head {
 		if run++; base64Values[b] == notBase64 {
