@@ -17,8 +17,9 @@ func TestSlurmArrayWithAKilledTaskEqualsOneMachine(t *testing.T) {
 	startSlurm(u)
 	org := newOrganisation(u, 20)
 	u.putOnPath(filepath.Dir(u.program))
-	job := strings.TrimSpace(u.startTool("sbatch", "--parsable", "--array=0-3", inCheckout(t, "deploy/slurm/batch.sbatch"),
+	job := strings.TrimSpace(u.startTool("sbatch", "--parsable", "--array=0-3%2", inCheckout(t, "deploy/slurm/batch.sbatch"),
 		"accounts.csv", "--archive", "cluster", "--allow-plaintext", "--timeout", "10m").wait(0))
+	u.shell(`sbatch --dependency="afterany:$1" --wrap 'mac-archiver merge cluster/*/ --archive cluster-merged'`, job)
 
 	org.awaitHalfway("cluster")
 	// The lock names the process of this job that is in the middle of the held account.
@@ -28,11 +29,8 @@ func TestSlurmArrayWithAKilledTaskEqualsOneMachine(t *testing.T) {
 	must(t, syscall.Kill(pid, syscall.SIGKILL))
 	org.gate.open()
 
-	var tasks string
-	eventually(t, "the array has ended", func() bool {
-		tasks = u.startTool("scontrol", "--oneliner", "show", "job", job).wait(0)
-		return len(regexp.MustCompile(`JobState=(COMPLETED|FAILED)`).FindAllString(tasks, -1)) == strings.Count(tasks, "\n")
-	})
+	eventually(t, "the array and the merge have ended", func() bool { return u.shell("squeue --noheader") == "" })
+	tasks := u.shell(`scontrol --oneliner show job "$1"`, job)
 	logs := u.shell("cat mac-archiver-" + job + "_*.log")
 	if strings.Count(tasks, "JobState=COMPLETED") != 4 || strings.Count(tasks, "Restarts=1 ") != 1 || strings.Count(tasks, "Restarts=0 ") != 3 {
 		t.Fatalf("want four completed tasks, one of them requeued:\n%s\n%s", tasks, logs)
@@ -44,7 +42,7 @@ func TestSlurmArrayWithAKilledTaskEqualsOneMachine(t *testing.T) {
 	}
 
 	u.run(0, "batch", "accounts.csv", "--archive", "alone", "--allow-plaintext")
-	u.shell("mac-archiver merge cluster/*/ --archive cluster-merged && mac-archiver merge alone/*/ --archive alone-merged")
+	u.shell("mac-archiver merge alone/*/ --archive alone-merged")
 	u.run(0, "verify", "--archive", "cluster-merged")
 	if cluster, alone := u.occurrences("cluster-merged"), u.occurrences("alone-merged"); !slices.Equal(cluster, alone) {
 		t.Errorf("the cluster's files differ from one machine's:\n%v\n%v", cluster, alone)
