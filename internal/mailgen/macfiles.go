@@ -28,8 +28,8 @@ type File struct {
 
 // SameFiles reports whether two lists are equal but for their order.
 func SameFiles(a, b []File) bool {
-	byName := func(a, b File) int { return strings.Compare(a.Name, b.Name) }
-	return slices.Equal(slices.SortedFunc(slices.Values(a), byName), slices.SortedFunc(slices.Values(b), byName))
+	order := func(a, b File) int { return strings.Compare(fmt.Sprint(a), fmt.Sprint(b)) }
+	return slices.Equal(slices.SortedFunc(slices.Values(a), order), slices.SortedFunc(slices.Values(b), order))
 }
 
 type macFile struct {
