@@ -19,6 +19,7 @@ const defaultJobs = 4
 type batchCommand struct {
 	*app
 	read *readFlags
+	copy *copyFlags
 	imap *imapFlags
 	run  *runFlags
 
@@ -58,6 +59,7 @@ of 77, 1 and 3 that an account ended with.`,
 	flags.StringVar(&c.encoding, "list-encoding", "", "the `CHARSET` of a list that is neither Unicode nor Windows-1252, such as macintosh")
 	c.read = addReadFlags(flags)
 	c.read.addDepth(flags)
+	c.copy = addCopyFlags(flags)
 	c.imap = addIMAPFlags(flags)
 	c.imap.addDest(flags)
 	c.imap.noPrompt = true
@@ -89,11 +91,16 @@ func (c *batchCommand) execute(ctx context.Context, listPath string) error {
 		err = errors.Join(summary.verdict(), ctx.Err())
 	}
 	summary.end(ctx, err)
+	metricsFile := c.run.metricsFile
+	if c.read.dryRun {
+		// A monitor would take them for those of a real run.
+		metricsFile = ""
+	}
 	if c.style != reports.CSV {
-		return c.conclude(c.stdout, summary, c.run.metricsFile, err)
+		return c.conclude(c.stdout, summary, metricsFile, err)
 	}
 	err = supersede(err, summary.writeCSV(c.stdout))
-	return c.conclude(io.Discard, summary, c.run.metricsFile, err)
+	return c.conclude(io.Discard, summary, metricsFile, err)
 }
 
 // work returns a result for every task, in the order of the list.

@@ -10,24 +10,22 @@ import (
 	"path/filepath"
 	"strings"
 
-	"github.com/mac-archiver/mac-archiver/extract"
 	"github.com/mac-archiver/mac-archiver/imapsync"
 	"github.com/mac-archiver/mac-archiver/internal/accounts"
+	"github.com/mac-archiver/mac-archiver/internal/copier"
 )
 
 // accountTask is a row that has been checked, with its secrets read.
 type accountTask struct {
 	accounts.Account
-	options      extract.Options
-	source, dest mailPlace
+	// options.Extract serves a row without dest.
+	options copier.Options
+	// The source is sourceAccount, or else sourcePath. So with destAccount and destPlace.
+	sourceAccount, destAccount *imapsync.Account
+	sourcePath                 string
+	destPlace                  destPlace
 	// noLogin fails this account alone, as a wrong password would.
 	noLogin error
-}
-
-// mailPlace is an IMAP account, or else a path.
-type mailPlace struct {
-	account *imapsync.Account
-	path    string
 }
 
 // listFault is a mistake in one row, rather than in the flags. Its text never repeats a cell, which could be a password.
@@ -35,7 +33,11 @@ type listFault struct{ error }
 
 // plan checks the whole list, and the files and variables that this shard's rows name. It connects to nothing.
 func (c *batchCommand) plan(ctx context.Context, listPath string) ([]accountTask, error) {
-	options, err := c.read.options(c.log)
+	reading, err := c.read.options(c.log)
+	if err != nil {
+		return nil, err
+	}
+	options, err := c.copy.options(reading)
 	if err != nil {
 		return nil, err
 	}
@@ -47,7 +49,7 @@ func (c *batchCommand) plan(ctx context.Context, listPath string) ([]accountTask
 	var faults accounts.Faults
 	for _, account := range c.shard.Select(list) {
 		task := accountTask{Account: account, options: options}
-		task.options.Log = c.log.With("account", account.Name)
+		task.options.Extract.Log = c.log.With("account", account.Name)
 		switch err := c.prepare(ctx, &task, filepath.Dir(listPath)); {
 		case errors.As(err, new(listFault)):
 			faults.Add(account.Line, err)
@@ -106,30 +108,41 @@ func (c *batchCommand) prepare(ctx context.Context, task *accountTask, listDir s
 	if err != nil {
 		return err
 	}
-	place := func(text string, login *loginFlags, password imapsync.Secret) (mailPlace, error) {
-		if !imapsync.IsAddress(text) {
-			return mailPlace{path: besideList(listDir, text)}, nil
+	if err := task.findPlaces(listDir); err != nil {
+		return listFault{err}
+	}
+	logIn := func(address string, login *loginFlags, password imapsync.Secret) (*imapsync.Account, error) {
+		if !imapsync.IsAddress(address) {
+			return nil, nil
 		}
-		account, err := c.imap.account(ctx, login, text, password, task.options.Log)
+		account, err := c.imap.account(ctx, login, address, password, task.options.Extract.Log)
 		if password != nil {
 			// A row's password is that user's own, not the administrator's.
 			account.AuthUser = ""
 		}
-		return mailPlace{account: &account}, err
+		return &account, err
 	}
-	if task.source, err = place(task.Source, c.imap.sourceLogin, password); err != nil {
-		return err
+	if task.sourceAccount, err = logIn(task.Source, c.imap.sourceLogin, password); err == nil {
+		task.destAccount, err = logIn(task.Dest, c.imap.destLogin, destPassword)
 	}
-	if task.source.account == nil {
-		if _, err := os.Stat(task.source.path); err != nil {
-			return listFault{fmt.Errorf("source is neither an imaps://user@host address nor a path that can be read: %w", causeOnly(err))}
+	return err
+}
+
+func (t *accountTask) findPlaces(listDir string) (err error) {
+	if !imapsync.IsAddress(t.Source) {
+		t.sourcePath = besideList(listDir, t.Source)
+		if _, err := os.Stat(t.sourcePath); err != nil {
+			return fmt.Errorf("source is neither an imaps://user@host address nor a path that can be read: %w", causeOnly(err))
 		}
 	}
-	if task.Dest != "" {
-		if task.dest, err = place(task.Dest, c.imap.destLogin, destPassword); err == nil {
-			err = listFault{errors.New("this build cannot migrate")}
-		}
+	if t.Dest == "" {
+		return nil
 	}
+	// A bare word is more likely a host, or a cell that slipped, than a folder.
+	if !strings.ContainsAny(t.Dest, `:/\`) {
+		return errors.New("write dest as imaps://user@host, maildir:DIR or mbox:DIR")
+	}
+	t.destPlace, err = parseDest(t.Dest, &t.options.Mapping)
 	return err
 }
 

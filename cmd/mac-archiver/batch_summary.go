@@ -1,11 +1,13 @@
 package main
 
 import (
+	"cmp"
 	"fmt"
 	"io"
 	"slices"
 	"strings"
 
+	"github.com/mac-archiver/mac-archiver/internal/copier"
 	"github.com/mac-archiver/mac-archiver/internal/spreadsheet"
 	"github.com/mac-archiver/mac-archiver/internal/terminal"
 )
@@ -72,19 +74,21 @@ func (s *batchSummary) outcomeCounts() string {
 	return strings.Join(counts, " + ")
 }
 
-func (s *batchSummary) total() (total findings) {
+// total has Copies only if some account is migrated.
+func (s *batchSummary) total() accountResult {
+	total := accountResult{Name: "Total"}
 	for _, a := range s.Accounts {
-		total.Seen += a.Seen
-		total.Read += a.Read
-		total.Cleared += a.Cleared
-		total.Filtered += a.Filtered
-		total.Failed += a.Failed
-		total.Files += a.Files
-		total.OK += a.OK
-		total.Damaged += a.Damaged
-		total.Unreadable += a.Unreadable
+		// In a dry run, messages are seen without having a state.
+		seen := total.Seen + a.Seen
+		total.Add(a.Counts)
+		total.Seen = seen
 		total.Bytes += a.Bytes
 		total.FoldersIncomplete += a.FoldersIncomplete
+		total.uncopiedFolders += a.uncopiedFolders
+		if a.Copies != nil {
+			total.Copies = cmp.Or(total.Copies, &copier.Counts{})
+			total.Copies.Add(*a.Copies)
+		}
 	}
 	return total
 }
@@ -96,16 +100,14 @@ func (s *batchSummary) writeText(w io.Writer) {
 		}
 		return
 	}
-	number := func(title string) terminal.Column { return terminal.Column{Title: title, Number: true} }
-	table := terminal.NewTable(w, terminal.Column{Title: "ACCOUNT"}, terminal.Column{Title: "OUTCOME"},
-		number("MESSAGES"), number("FAILED"), number("SIZE"), number("MAC FILES"), terminal.Column{})
-	for _, a := range append(slices.Clip(s.Accounts), accountResult{Name: "Total", findings: s.total()}) {
-		if a.Outcome != outcome(exitDone) || !s.problemsOnly {
-			_ = table.Row(a.Name, a.Outcome, fmt.Sprint(a.Seen), fmt.Sprint(a.Failed), terminal.Size(a.Bytes), fmt.Sprint(a.Files), a.errorLine())
+	s.writeTable(w)
+	fmt.Fprintln(w)
+	for _, a := range s.Accounts {
+		for _, warning := range a.Warnings {
+			writeWarnings(w, []string{a.Name + ": " + warning})
 		}
 	}
-	_ = table.Flush()
-	fmt.Fprintf(w, "\nAccounts  %d = %s\n", len(s.Accounts), s.outcomeCounts())
+	fmt.Fprintf(w, "Accounts  %d = %s\n", len(s.Accounts), s.outcomeCounts())
 	if s.DryRun {
 		fmt.Fprintln(w, "Dry run: nothing was written.")
 	} else {
@@ -113,24 +115,65 @@ func (s *batchSummary) writeText(w io.Writer) {
 	}
 }
 
-func (a accountResult) errorLine() string { return strings.ReplaceAll(a.Error, "\n", "; ") }
+func (s *batchSummary) writeTable(w io.Writer) {
+	total := s.total()
+	counts := []string{"SIZE", "MESSAGES", "FAILED", "MAC FILES", "COPIED", "ALREADY THERE", "REPAIRED", "NOT COPIED"}
+	if s.DryRun {
+		counts = counts[:3]
+	} else if total.Copies == nil {
+		counts = counts[:4]
+	}
+	columns := []terminal.Column{{Title: "ACCOUNT"}, {Title: "OUTCOME"}}
+	for _, title := range counts {
+		columns = append(columns, terminal.Column{Title: title, Number: true})
+	}
+	table := terminal.NewTable(w, append(columns, terminal.Column{})...)
+	for _, a := range append(slices.Clip(s.Accounts), total) {
+		if a.Outcome != outcome(exitDone) || !s.problemsOnly {
+			cells := slices.Concat([]string{a.Name, a.Outcome, terminal.Size(a.Bytes)}, numbers(a.Seen, a.Failed, a.Files), a.copyCells())
+			_ = table.Row(append(cells[:len(columns)], a.errorLine())...)
+		}
+	}
+	_ = table.Flush()
+}
 
 func (s *batchSummary) writeCSV(w io.Writer) error {
-	sheet := spreadsheet.NewWriter(w, "name", "line", "source", "dest", "outcome", "exit_code", "seen", "read", "cleared", "filtered",
-		"failed", "bytes", "files", "ok", "damaged", "unreadable", "seconds", "archive", "digest", "error")
+	sheet := spreadsheet.NewWriter(w, "name", "line", "source", "dest", "outcome", "exit_code",
+		"seen", "read", "cleared", "filtered", "failed", "bytes", "files", "ok", "damaged", "unreadable",
+		"copied", "already_there", "repaired", "not_copied", "seconds", "archive", "digest", "error", "warnings")
 	for _, a := range s.Accounts {
-		cells := []string{a.Name, fmt.Sprint(a.Line), a.Source, a.Dest, a.Outcome, fmt.Sprint(a.ExitCode)}
-		for _, count := range []int64{a.Seen, a.Read, a.Cleared, a.Filtered, a.Failed, a.Bytes, a.Files, a.OK, a.Damaged, a.Unreadable} {
-			cells = append(cells, fmt.Sprint(count))
-		}
-		_ = sheet.Row(append(cells, fmt.Sprint(a.Seconds), a.Archive, string(a.Digest), a.errorLine())...) // Flush returns the error.
+		// Flush returns the error.
+		_ = sheet.Row(slices.Concat([]string{a.Name, fmt.Sprint(a.Line), a.Source, a.Dest, a.Outcome, fmt.Sprint(a.ExitCode)},
+			numbers(a.Seen, a.Read, a.Cleared, a.Filtered, a.Failed, a.Bytes, a.Files, a.OK, a.Damaged, a.Unreadable),
+			a.copyCells(), []string{fmt.Sprint(a.Seconds), a.Archive, string(a.Digest), a.errorLine(), strings.Join(a.Warnings, "; ")})...)
 	}
 	return sheet.Flush()
 }
 
+func (r accountResult) copyCells() []string {
+	if r.Copies == nil {
+		return make([]string, 4)
+	}
+	return numbers(r.Copies.Copied, r.Copies.Present, r.Copies.Repaired, r.Copies.NotCopied)
+}
+
+func (r accountResult) errorLine() string { return strings.ReplaceAll(r.Error, "\n", "; ") }
+
+func numbers(counts ...int64) []string {
+	cells := make([]string, len(counts))
+	for i, count := range counts {
+		cells[i] = fmt.Sprint(count)
+	}
+	return cells
+}
+
 func (s *batchSummary) metrics() []metric {
 	total := s.total()
-	metrics := append(s.runSummary.metrics(), total.gauges(s.runSummary)...)
+	metrics := s.runSummary.metrics()
+	if total.Copies != nil {
+		metrics = (&copySummary{runSummary: s.runSummary, Report: copier.Report{Total: *total.Copies, Incomplete: total.uncopiedFolders}}).metrics()
+	}
+	metrics = append(metrics, total.gauges(s.runSummary)...)
 	for _, word := range outcomes() {
 		metrics = append(metrics, s.gauge("accounts", "Accounts of the last batch, by outcome.", float64(s.count(word)), label{"outcome", word}))
 	}

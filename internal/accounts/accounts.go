@@ -54,7 +54,7 @@ func Parse(data []byte, options Options) (List, error) {
 		list.Notes = append(list.Notes, "ignoring columns: "+strings.Join(head.ignored, ", "))
 	}
 	var faults Faults
-	taken := claims{names: map[string]int{}, copies: map[[2]string]int{}}
+	taken := claims{names: map[string]int{}, dests: map[string]int{}}
 	for r, err := range head.rows(body) {
 		var account Account
 		if err == nil {
@@ -122,21 +122,19 @@ func (r row) secret(base column) (Secret, error) {
 }
 
 // claims maps what only one row may have to that row's line.
-type claims struct {
-	names  map[string]int
-	copies map[[2]string]int
-}
+type claims struct{ names, dests map[string]int }
 
 func (c claims) add(account Account) error {
-	name, ends := nameKey(account.Name), [2]string{account.Source, account.Dest}
+	name := nameKey(account.Name)
 	if line, taken := c.names[name]; taken {
 		return fmt.Errorf("the name is already that of line %d (case does not count, and the default is the user): "+
 			"give each row its own in the name column", line)
 	}
-	if line, taken := c.copies[ends]; taken && account.Dest != "" {
-		return fmt.Errorf("source and dest are those of line %d, so the mail would be copied twice", line)
+	// A cell filled down by mistake would put one person's mail among another's, for good.
+	if line, taken := c.dests[account.Dest]; taken && account.Dest != "" {
+		return fmt.Errorf("dest is already that of line %d: give each row its own, or its own folder there", line)
 	}
-	c.names[name], c.copies[ends] = account.Line, account.Line
+	c.names[name], c.dests[account.Dest] = account.Line, account.Line
 	return nil
 }
 

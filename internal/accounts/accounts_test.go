@@ -134,7 +134,7 @@ func TestFaultsNameLineAndCauseButNoCell(t *testing.T) {
 		{head + "ann,box,\"hunter2\nbob,box,x\n", "line 2: a quote"},
 		{head + "ann,box,\"hunter2\nbob,box,x\"\n", "line 2: password holds a line break"},
 		{"name,source,dest_password\nann,box,hunter2", "line 2: there is a password for dest"},
-		{"name,source,dest\na,box,out\nb,box,out", "line 3: source and dest are those of line 2"},
+		{"name,source,dest\na,box,out\nb,other,out", "line 3: dest is already that of line 2"},
 		{head + "Ann,a\n,imaps://ANN@old", "line 3: the name is already that of line 2"},
 		{head + "Zoë,a\nZOE\u0308,b", "line 3: the name is already that of line 2"},
 		{head + "Straße,a\nSTRASSE,b", "line 3: the name is already that of line 2"},

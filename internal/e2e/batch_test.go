@@ -5,23 +5,29 @@ import (
 	"maps"
 	"net"
 	"os"
+	"regexp"
 	"slices"
 	"strings"
 	"syscall"
 	"testing"
 
 	"github.com/mac-archiver/mac-archiver/internal/dovecot"
+	"github.com/mac-archiver/mac-archiver/internal/mailgen"
 )
 
 type batchResult struct {
 	ExitCode int `json:"exit_code"`
 	Accounts []struct {
-		Name, Outcome, Digest     string
-		Seen, Read, Files, Copied int
+		Name, Outcome, Digest string
+		Seen, Files           int
+		Copies                struct {
+			Copied    int
+			Identical int `json:"verified_identical"`
+		}
 	}
 }
 
-func (r batchResult) requireOutcomes(t *testing.T, want map[string]string) {
+func (r batchResult) wantOutcomes(t *testing.T, want map[string]string) {
 	t.Helper()
 	got := map[string]string{}
 	for _, account := range r.Accounts {
@@ -57,7 +63,7 @@ func TestBatchTakesEachRowsLoginAndGoesOnAfterFailures(t *testing.T) {
 
 	list("not-the-password", "imap://gone@"+hangingUpServer(t))
 	first := u.start(batchArguments(append(admin, "--verbose", "--trace", "-", "--json", "--metrics-file", "metrics")...)...)
-	decodeAll[batchResult](t, first.wait(75))[0].requireOutcomes(t, outcomes)
+	decodeAll[batchResult](t, first.wait(75))[0].wantOutcomes(t, outcomes)
 	written := first.stdout.String() + first.stderr.String() + u.shell("cat metrics root/*/lock root/*/catalog.db*")
 	for _, secret := range []string{"not-the-password", dovecot.Password, dovecot.MasterPassword} {
 		if strings.Contains(written, secret) {
@@ -80,7 +86,7 @@ func TestBatchTakesEachRowsLoginAndGoesOnAfterFailures(t *testing.T) {
 	list("RIGHT", "")
 	result := u.batch(0, admin...)
 	u.shell(`"$1" merge root/* --archive merged`, u.program)
-	org.requireAllFiles("merged")
+	org.wantFiles("merged", org.files)
 	u.run(0, "verify", "--archive", "merged", "--expect", result.Accounts[0].Digest)
 }
 
@@ -92,11 +98,11 @@ func TestBatchResumesAfterASignalAndRunsNoAccountTwiceAtOnce(t *testing.T) {
 	if _, err := os.Stat(u.path("root", "user01")); err == nil {
 		t.Error("a second account started despite --jobs 1")
 	}
-	u.batch(75).requireOutcomes(t, map[string]string{heldAccount: "try-later", "user01": "done", "user02": "done"})
+	u.batch(75).wantOutcomes(t, map[string]string{heldAccount: "try-later", "user01": "done", "user02": "done"})
 
 	must(t, first.Process.Signal(syscall.SIGTERM))
 	stopped := decodeAll[batchResult](t, first.wait(130))[0]
-	stopped.requireOutcomes(t, map[string]string{heldAccount: "interrupted", "user01": "not-started", "user02": "not-started"})
+	stopped.wantOutcomes(t, map[string]string{heldAccount: "interrupted", "user01": "not-started", "user02": "not-started"})
 	org.gate.open()
 	resumed := u.batch(0)
 	before, after := stopped.Accounts[0].Files, resumed.Accounts[0].Files
@@ -104,7 +110,7 @@ func TestBatchResumesAfterASignalAndRunsNoAccountTwiceAtOnce(t *testing.T) {
 		t.Errorf("%d files before the signal and %d after, of %d", before, after, all)
 	}
 	u.shell(`"$1" merge root/* --archive merged`, u.program)
-	org.requireAllFiles("merged")
+	org.wantFiles("merged", org.files)
 }
 
 func TestBatchRunsAccountsSideBySide(t *testing.T) {
@@ -117,6 +123,39 @@ func TestBatchRunsAccountsSideBySide(t *testing.T) {
 	})
 	org.gate.open()
 	run.wait(0)
+}
+
+func TestBatchMigratesTheRowsThatHaveADest(t *testing.T) {
+	u := newUser(t)
+	org, target := newOrganisation(u, 5), dovecot.New(t, dovecot.Options{Users: []string{"one", "two"}})
+	u.env = append(u.env, "MAC_ARCHIVER_DEST_PASSWORD="+dovecot.MasterPassword)
+	u.writeText("accounts.csv", "source,dest,dest_password\n"+
+		org.server.URL("user00")+"\n"+
+		org.server.URL("user01")+","+target.URL("one")+"\n"+
+		org.server.URL("user02")+","+target.URL("two")+"/Old,"+dovecot.Password+"\n"+
+		org.server.URL("user03")+",maildir:out\n"+
+		org.server.URL("user04")+","+target.URL("two")+",wrong\n")
+	outcomes := map[string]string{"user00": "done", "user01": "done", "user02": "done", "user03": "done", "user04": "login-refused"}
+	flags := []string{"--dest-auth-user", dovecot.Master, "--verify", "--metrics-file", "metrics"}
+
+	preview := u.batch(77, append(flags, "--dry-run")...)
+	preview.wantOutcomes(t, outcomes)
+	u.wantEntries(".", "accounts.csv")
+
+	result := u.batch(77, flags...)
+	result.wantOutcomes(t, outcomes)
+	u.shell(`grep -q '^mac_archiver_copies{command="batch",.*outcome="copied"} 60$' metrics`)
+	for i, copied := range []string{target.URL("one"), target.URL("two"), "out"} {
+		account := result.Accounts[i+1]
+		if account.Copies.Copied != 20 || account.Copies.Identical != 20 || preview.Accounts[i+1].Seen != 20 {
+			t.Errorf("want 20 messages previewed, copied and read back: %+v", account)
+		}
+		u.extract(0, copied, "--archive", "copy-"+account.Name)
+		u.wantFiles("copy-"+account.Name, decodeAll[mailgen.File](t, u.run(0, "list", "--format", "json", "--archive", "root/"+account.Name)))
+	}
+	if !regexp.MustCompile(`(?m)^Total .* 0 +60 +0 +0$`).MatchString(u.run(77, batchArguments(flags...)...)) {
+		t.Error("a second run does not find all 60 messages there")
+	}
 }
 
 // hangingUpServer returns the address of a server that is never available.

@@ -36,7 +36,7 @@ func TestCrontabLine(t *testing.T) {
 	if output := org.shell(strings.Replace(line, "imaps://ann@mail.example.org", address, 1) + " 2>&1"); output != "" {
 		t.Errorf("cron would mail this: %s", output)
 	}
-	org.requireAllFiles("mac-archive")
+	org.wantFiles("mac-archive", org.files)
 	org.shell("grep -q '^mac_archiver_exit_code{.*} 0$' mac-archiver.prom")
 }
 
@@ -53,7 +53,7 @@ func TestSystemdUnits(t *testing.T) {
 	org.writeText("password", dovecot.Password+"\n")
 	org.env = append(org.env, "SOURCE="+address, "STATE_DIRECTORY="+org.dir, "CREDENTIALS_DIRECTORY="+org.dir)
 	org.shell(regexp.MustCompile(`ExecStart=((?:.*\\\n)*.*)`).FindStringSubmatch(service)[1])
-	org.requireAllFiles("archive")
+	org.wantFiles("archive", org.files)
 }
 
 // The manifests' fields are checked in deploy/kubernetes/check. This runs their arguments, once for each index.
@@ -73,7 +73,7 @@ func TestKubernetesArguments(t *testing.T) {
 	arguments := strings.NewReplacer("/secrets/", "", "/archives/", "", "$(JOB_COMPLETION_INDEX)", "$index").
 		Replace(strings.Join(job.Spec.Template.Spec.Containers[0].Args, " "))
 	org.shell(`for index in $(seq 0 $(($1 - 1))); do mac-archiver `+arguments+"; done", strconv.Itoa(job.Spec.Completions))
-	org.requireAllFiles("accounts/" + dovecot.User)
+	org.wantFiles("accounts/" + dovecot.User, org.files)
 }
 
 type composeService struct {
@@ -117,11 +117,7 @@ func TestComposeServices(t *testing.T) {
 	// The sample mail is the demo's, with its one damaged file.
 	u.run(3, strings.Fields(arguments)...)
 	u.run(0, "demo", "--archive", "demo")
-	demo := organisation{user: u}
-	for _, found := range u.occurrences("demo") {
-		demo.files = append(demo.files, found.File)
-	}
-	demo.requireAllFiles("mac-archive")
+	u.wantFiles("mac-archive", decodeAll[mailgen.File](t, u.run(0, "list", "--format", "json", "--archive", "demo")))
 }
 
 func (s composeService) variables() []string {

@@ -60,23 +60,6 @@ func (o *organisation) awaitHalfway(root string) {
 	})
 }
 
-// requireAllFiles compares an archive with what was put on the server.
-func (o *organisation) requireAllFiles(archive string) {
-	o.t.Helper()
-	var got, want []string
-	for _, found := range o.occurrences(archive) {
-		got = append(got, fmt.Sprint(found.File))
-	}
-	for _, file := range o.files {
-		want = append(want, fmt.Sprint(file))
-	}
-	slices.Sort(got)
-	slices.Sort(want)
-	if !slices.Equal(got, want) {
-		o.t.Errorf("%s holds %d files that are not the server's %d", archive, len(got), len(want))
-	}
-}
-
 // occurrence is a file and where it was found.
 type occurrence struct {
 	mailgen.File

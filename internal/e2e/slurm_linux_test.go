@@ -47,7 +47,7 @@ func TestSlurmArrayWithAKilledTaskEqualsOneMachine(t *testing.T) {
 	if cluster, alone := u.occurrences("cluster-merged"), u.occurrences("alone-merged"); !slices.Equal(cluster, alone) {
 		t.Errorf("the cluster's files differ from one machine's:\n%v\n%v", cluster, alone)
 	}
-	org.requireAllFiles("cluster-merged")
+	org.wantFiles("cluster-merged", org.files)
 	if mode := u.sql("cluster/"+heldAccount, "PRAGMA journal_mode"); mode != "delete" {
 		t.Errorf("a shard's catalog has the journal mode %s, which is not safe between hosts", mode)
 	}
