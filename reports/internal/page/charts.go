@@ -34,8 +34,8 @@ type period struct {
 	// Prefix is how the dates in the period start.
 	Label, Prefix         string
 	Files, Damaged, Scale int64
-	// Major marks the bars that keep their label where space is short.
-	Major bool
+	// Where space is short, only Major bars keep their label, and only the Peak its number.
+	Major, Peak bool
 }
 
 func (p period) with(status catalog.Status) period {
@@ -76,6 +76,7 @@ func timeline(months map[month]period) (bars []period, span string) {
 	for i := range bars {
 		bars[i].Scale, bars[i].Major = tallest, i%((len(bars)+mostLabels-1)/mostLabels) == 0
 	}
+	bars[slices.IndexFunc(bars, func(p period) bool { return p.Files == tallest })].Peak = true
 	return bars, span
 }
 
