@@ -3,7 +3,9 @@ package local
 import (
 	"cmp"
 	"errors"
+	"hash/maphash"
 	"io/fs"
+	"iter"
 	"math"
 	"net/url"
 	"os"
@@ -14,16 +16,16 @@ import (
 
 	"github.com/mac-archiver/mac-archiver/catalog"
 	"github.com/mac-archiver/mac-archiver/extract"
+	"github.com/mac-archiver/mac-archiver/extract/local/internal/sorted"
 )
 
 const noUID = math.MaxUint32
 
-// maildirEntry is one message's file. A folder's entries are all in memory at once, so it is small.
+// maildirEntry is one message's file.
 type maildirEntry struct {
 	name string
-	uid  uint32
 	// repeat counts the earlier files that have the same unique part.
-	repeat uint16
+	repeat int
 	isNew  bool
 }
 
@@ -39,50 +41,65 @@ func (e maildirEntry) path(dir string) string {
 	return filepath.Join(dir, "cur", e.name)
 }
 
-// maildirIndex is sorted by the unique part of the names.
-type maildirIndex []maildirEntry
+// packed puts an entry's place in order before its name, for a [sorted.List].
+func (e maildirEntry) packed(order string) string {
+	return order + "/" + e.name + "/" + strconv.FormatBool(e.isNew) + "/" + strconv.Itoa(e.repeat)
+}
 
-// listMaildir reads new before cur, so that a message which moves meanwhile is not missed.
-func listMaildir(dir string) (maildirIndex, error) {
-	var index maildirIndex
+func unpackEntry(packed string) maildirEntry {
+	fields := strings.Split(packed, "/")
+	repeat, _ := strconv.Atoi(fields[3])
+	return maildirEntry{name: fields[1], isNew: fields[2] == "true", repeat: repeat}
+}
+
+// listMaildir returns the messages by the unique part of their names.
+// It reads new before cur, so that a message which moves meanwhile is not missed.
+func listMaildir(dir string) (iter.Seq[maildirEntry], error) {
+	list := sorted.New(func(a, b string) int {
+		return cmp.Or(strings.Compare(uniqueOfPacked(a), uniqueOfPacked(b)), strings.Compare(a, b))
+	})
 	var problems error
 	for _, part := range []string{"new", "cur"} {
-		err := eachEntry(filepath.Join(dir, part), func(entry fs.DirEntry) error {
-			if !entry.IsDir() && isMaildirMessage(entry.Name()) {
-				index = append(index, maildirEntry{name: entry.Name(), uid: noUID, isNew: part == "new"})
+		err := eachEntry(filepath.Join(dir, part), func(found fs.DirEntry) error {
+			if entry := (maildirEntry{name: found.Name(), isNew: part == "new"}); !found.IsDir() && isMaildirMessage(entry.name) {
+				list.Add(entry.packed(strconv.Itoa(len(entry.unique()))))
 			}
 			return nil
 		})
 		problems = errors.Join(problems, ignoreMissing(err))
 	}
-	slices.SortFunc(index, func(a, b maildirEntry) int {
-		return cmp.Or(strings.Compare(a.unique(), b.unique()), strings.Compare(a.name, b.name))
-	})
-	kept := index[:0]
-	for _, entry := range index {
-		if last := len(kept) - 1; last >= 0 && kept[last].unique() == entry.unique() {
-			if !exists(kept[last].path(dir)) {
-				kept = kept[:last] // It was listed both before and after a rename.
-			} else {
-				entry.repeat = kept[last].repeat + 1
+	return func(yield func(maildirEntry) bool) {
+		var last maildirEntry
+		for packed := range list.All() {
+			entry := unpackEntry(packed)
+			isRepeat := last.name != "" && last.unique() == entry.unique()
+			if isRepeat && !exists(last.path(dir)) {
+				entry.repeat, last = last.repeat, maildirEntry{} // It was listed both before and after a rename.
+			} else if isRepeat {
+				entry.repeat = last.repeat + 1
 			}
+			if last.name != "" && !yield(last) {
+				return
+			}
+			last = entry
 		}
-		kept = append(kept, entry)
-	}
-	return kept, problems
+		if last.name != "" {
+			yield(last)
+		}
+	}, problems
 }
 
-func (index maildirIndex) find(unique string) (int, bool) {
-	return slices.BinarySearchFunc(index, unique, func(e maildirEntry, unique string) int { return strings.Compare(e.unique(), unique) })
+// uniqueOfPacked reads an entry that was packed with the length of its unique part.
+func uniqueOfPacked(packed string) string {
+	number, rest, _ := strings.Cut(packed, "/")
+	length, _ := strconv.Atoi(number)
+	return rest[:length]
 }
 
-// inOrder sorts the index as a server would: by the UIDs it has given out, then by the time in the name.
-func (index maildirIndex) inOrder(dir string) ([]maildirEntry, error) {
-	for i, entry := range index {
-		if _, number, found := strings.Cut(entry.name, ",U="); found { // Written by mbsync and OfflineIMAP.
-			index[i].uid = parseUID(leadingDigits(number))
-		}
-	}
+// inServerOrder sorts messages as a server would: by the UIDs it has given out, then by the time in the name.
+func inServerOrder(dir string, entries iter.Seq[maildirEntry]) (*sorted.List, error) {
+	// Hashes stand for the names, to save memory. A collision could only change the order.
+	uids, seed := map[uint64]uint32{}, maphash.MakeSeed()
 	var problems error
 	for _, list := range []string{"courierimapuiddb", "dovecot-uidlist"} {
 		err := eachLine(filepath.Join(dir, list), func(line string) {
@@ -90,19 +107,27 @@ func (index maildirIndex) inOrder(dir string) ([]maildirEntry, error) {
 			if _, afterExtensions, found := strings.Cut(" "+name, " :"); found {
 				name = afterExtensions
 			}
-			if i, found := index.find(maildirEntry{name: name}.unique()); found {
-				index[i].uid = parseUID(number)
-			}
+			uids[maphash.String(seed, maildirEntry{name: name}.unique())] = parseUID(number)
 		})
 		problems = errors.Join(problems, ignoreMissing(err))
 	}
-	slices.SortFunc(index, func(a, b maildirEntry) int {
-		if a.uid != b.uid {
-			return cmp.Compare(a.uid, b.uid)
+	ordered := sorted.New(compareNaturally)
+	for entry := range entries {
+		uid, listed := uids[maphash.String(seed, entry.unique())]
+		if !listed {
+			_, number, _ := strings.Cut(entry.name, ",U=") // Written by mbsync and OfflineIMAP.
+			uid = parseUID(leadingDigits(number))
 		}
-		return compareNaturally(a.name, b.name)
-	})
-	return index, problems
+		ordered.Add(entry.packed(strconv.FormatUint(uint64(uid), 10)))
+	}
+	return ordered, problems
+}
+
+// maildirIndex is sorted by the unique part of the names.
+type maildirIndex []maildirEntry
+
+func (index maildirIndex) find(unique string) (int, bool) {
+	return slices.BinarySearchFunc(index, unique, func(e maildirEntry, unique string) int { return strings.Compare(e.unique(), unique) })
 }
 
 func parseUID(text string) uint32 {
@@ -123,10 +148,11 @@ type maildirLocator struct {
 func (l *maildirLocator) locate(unique string) (maildirEntry, error) {
 	i, found := l.latest.find(unique)
 	if l.latest == nil || found && !exists(l.latest[i].path(l.dir)) {
-		var err error
-		if l.latest, err = listMaildir(l.dir); err != nil {
+		entries, err := listMaildir(l.dir)
+		if err != nil {
 			return maildirEntry{}, err
 		}
+		l.latest = slices.Collect(entries)
 		i, found = l.latest.find(unique)
 	}
 	if !found {
@@ -136,14 +162,15 @@ func (l *maildirLocator) locate(unique string) (maildirEntry, error) {
 }
 
 func (r *reader) readMaildir(dir string) error {
-	index, listErr := listMaildir(dir)
-	entries, orderErr := index.inOrder(dir)
+	entries, listErr := listMaildir(dir)
+	ordered, orderErr := inServerOrder(dir, entries)
 	names, err := readKeywords(dir)
 	if err != nil {
 		return err // Going on would give messages the wrong keywords.
 	}
 	locator := maildirLocator{dir: dir}
-	for _, entry := range entries {
+	for packed := range ordered.All() {
+		entry := unpackEntry(packed)
 		info, err := os.Stat(entry.path(dir))
 		if errors.Is(err, fs.ErrNotExist) {
 			if moved, notFound := locator.locate(entry.unique()); notFound == nil {
@@ -159,7 +186,7 @@ func (r *reader) readMaildir(dir string) error {
 		}
 		listing.Key = maildirKey(unique, info)
 		if entry.repeat > 0 {
-			listing.Key += " " + strconv.Itoa(int(entry.repeat)+1)
+			listing.Key += " " + strconv.Itoa(entry.repeat+1)
 		}
 		listing.Flags, listing.Received, listing.Size = names.flags(letters), wholeSeconds(info.ModTime()), info.Size()
 		r.offer(listing, func(message *extract.Message, _ extract.Need) error {

@@ -7,10 +7,11 @@ import (
 	"errors"
 	"fmt"
 	"path/filepath"
-	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/mac-archiver/mac-archiver/extract"
+	"github.com/mac-archiver/mac-archiver/extract/local/internal/sorted"
 )
 
 // store is the files that make up one folder of mail.
@@ -22,8 +23,9 @@ type store struct {
 	base string
 	// maildir is the Maildir whose messages come first, if there is one.
 	maildir string
-	// files are read one by one. named is the one among them that the user named.
-	files []storedFile
+	// files are read one by one. Each is a name, a mark and an index into dirs. named is the one that the user named.
+	files *sorted.List
+	dirs  []string
 	named string
 
 	stamp   stamp
@@ -32,10 +34,20 @@ type store struct {
 	problem error
 }
 
-// storedFile is a path in two parts, so that the files of one directory share the longer.
-type storedFile struct {
-	dir  *string
-	name string
+// nameEnd sorts before the characters of names.
+const nameEnd = "\x01"
+
+func (s *store) addFile(dir, name string) {
+	if len(s.dirs) == 0 || s.dirs[len(s.dirs)-1] != dir {
+		s.dirs = append(s.dirs, dir)
+	}
+	s.files.Add(name + nameEnd + strconv.Itoa(len(s.dirs)-1))
+}
+
+func (s *store) pathOf(file string) string {
+	end := strings.LastIndex(file, nameEnd)
+	dir, _ := strconv.Atoi(file[end+len(nameEnd):])
+	return filepath.Join(s.dirs[dir], file[:end])
 }
 
 // stamp sums up the names, sizes and times of files, in whichever order they are listed.
@@ -62,11 +74,8 @@ func (s *store) read(r *reader) error {
 	if s.maildir != "" {
 		problems = append(problems, r.readMaildir(s.maildir))
 	}
-	slices.SortFunc(s.files, func(a, b storedFile) int {
-		return cmp.Or(compareNaturally(a.name, b.name), strings.Compare(*a.dir, *b.dir))
-	})
-	for _, f := range s.files {
-		path := filepath.Join(*f.dir, f.name)
+	for file := range s.files.All() {
+		path := s.pathOf(file)
 		err := r.readFile(path, path == s.named)
 		if r.stopped(err) {
 			return r.fatal

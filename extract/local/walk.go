@@ -10,6 +10,8 @@ import (
 	"path/filepath"
 	"slices"
 	"strings"
+
+	"github.com/mac-archiver/mac-archiver/extract/local/internal/sorted"
 )
 
 // looseFolder names the folder of a file that was named by itself and is not mail.
@@ -69,7 +71,7 @@ func (w *walker) isExcluded(info fs.FileInfo) bool {
 }
 
 func (w *walker) newStore(location string, path []string, list *subscriptions) *store {
-	return &store{key: keyOf(w.base, location), path: path, subscribed: list.has(path), base: w.base}
+	return &store{key: keyOf(w.base, location), path: path, subscribed: list.has(path), base: w.base, files: sorted.New(compareNaturally)}
 }
 
 // visitNamedFile makes one folder of a file and the other half of its AppleDouble pair.
@@ -99,8 +101,7 @@ func (w *walker) visitNamedFile(path string) {
 		case form.kind == messageFile, form.kind == emlxFile, form.kind == mboxFile:
 			s.path = []string{inbox}
 		}
-		dir := filepath.Dir(path)
-		s.files = append(s.files, storedFile{&dir, filepath.Base(path)})
+		s.addFile(filepath.Dir(path), filepath.Base(path))
 		s.stamp.add(path + versionOf(info))
 	}
 	w.stores = append(w.stores, s)
@@ -114,7 +115,7 @@ func (w *walker) visitDir(p place) {
 	if s == nil || layout != plainDir {
 		s = w.newStore(p.dir, w.folderPath(p, layout), list)
 		defer func() {
-			if layout != plainDir || len(s.files) > 0 || s.problem != nil {
+			if layout != plainDir || !s.files.Empty() || s.problem != nil {
 				w.stores = append(w.stores, s)
 			}
 		}()
@@ -152,7 +153,6 @@ func (w *walker) visitMessageDir(p place, s *store) {
 
 // visitFiles gives a directory's files to s or to stores of their own, and returns the subdirectories to search.
 func (w *walker) visitFiles(p place, s *store, holdsMessages bool) (subdirs []string, err error) {
-	dir := &p.dir
 	err = eachEntry(p.dir, func(entry fs.DirEntry) error {
 		name := entry.Name()
 		path := filepath.Join(p.dir, name)
@@ -170,7 +170,7 @@ func (w *walker) visitFiles(p place, s *store, holdsMessages bool) (subdirs []st
 				s.stampFile(path, info)
 			}
 		default:
-			w.visitFile(p, s, storedFile{dir, name}, info)
+			w.visitFile(p, s, name, info)
 		}
 		return w.ctx.Err()
 	})
@@ -182,8 +182,8 @@ func (w *walker) visitFiles(p place, s *store, holdsMessages bool) (subdirs []st
 }
 
 // visitFile files one file. Its info is nil if it cannot be had.
-func (w *walker) visitFile(p place, s *store, f storedFile, info fs.FileInfo) {
-	path := filepath.Join(p.dir, f.name)
+func (w *walker) visitFile(p place, s *store, name string, info fs.FileInfo) {
+	path := filepath.Join(p.dir, name)
 	form, _ := sniffPath(path) // Reading the file reports any error.
 	if info != nil && isMailbox(path, info, form) {
 		if !isAppleExport(path) {
@@ -194,7 +194,7 @@ func (w *walker) visitFile(p place, s *store, f storedFile, info fs.FileInfo) {
 			return
 		}
 	}
-	s.files = append(s.files, f)
+	s.addFile(p.dir, name)
 	s.stampFile(path, info)
 	if isAppleDouble(form.head) {
 		data, _ := os.Stat(dataFileOf(path))
