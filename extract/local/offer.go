@@ -2,9 +2,9 @@ package local
 
 import (
 	"context"
-	"crypto/sha256"
 	"errors"
 	"fmt"
+	"hash/crc32"
 	"io"
 	"io/fs"
 	"path/filepath"
@@ -130,15 +130,16 @@ func (r *reader) copy(out io.Writer, in io.Reader) (int64, error) {
 	return io.CopyBuffer(interruptible{r.ctx, out}, in, r.buffer)
 }
 
-// identify adds a digest to a listing's key. Unlike a file's time, it outlasts a copy or a restore from backup.
+// identify adds the content's size and checksums to a listing's key. Unlike a file's time, they outlast a copy.
+// They only tell versions of one path apart, for which two CRCs do, at a fraction of the cost of SHA-256.
 // It reports a file that cannot be read, and then returns false.
 func (r *reader) identify(listing *extract.Listing, content *io.SectionReader) bool {
-	digest := sha256.New()
-	if _, err := r.copy(digest, fromOffset(content, 0)); err != nil {
+	first, second := crc32.NewIEEE(), crc32.New(crc32.MakeTable(crc32.Castagnoli))
+	if _, err := r.copy(io.MultiWriter(first, second), fromOffset(content, 0)); err != nil {
 		r.fail(*listing, err)
 		return false
 	}
-	listing.Key += fmt.Sprintf(" %.16x", digest.Sum(nil))
+	listing.Key += fmt.Sprintf(" %d %08x%08x", content.Size(), first.Sum32(), second.Sum32())
 	return true
 }
 
