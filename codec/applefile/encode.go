@@ -11,6 +11,9 @@ import (
 	"github.com/mac-archiver/mac-archiver/codec/internal/wire"
 )
 
+// applicationID marks the entry IDs that RFC 1740 leaves to applications.
+const applicationID = 0x80000000
+
 // part is an entry on its way out.
 type part struct {
 	id uint32
@@ -19,14 +22,16 @@ type part struct {
 
 // EncodeSingle writes f as AppleSingle version 2. Every one of f.Entries is written as it is;
 // name, comment, dates and Finder information come from f's fields where it has no such entry.
+// A spare copy of a fork that is itself empty would be read as that fork, so 0x80000000 is added to its ID.
 func EncodeSingle(w io.Writer, f *codec.File, data, rsrc codec.Fork) error {
-	var forks []part
-	if rsrc.Size != 0 {
-		forks = append(forks, part{idResource, rsrc})
-	} else if err := rsrc.CopyTo(io.Discard); err != nil {
-		return err
+	parts := partsOf(f, []part{{idResource, rsrc}, {idData, data}})
+	if rsrc.Size == 0 {
+		if err := rsrc.CopyTo(io.Discard); err != nil {
+			return err
+		}
+		parts = slices.DeleteFunc(parts, func(p part) bool { return p.id == idResource })
 	}
-	return write(w, singleMagic, "", partsOf(f, append(forks, part{idData, data})))
+	return write(w, singleMagic, "", parts)
 }
 
 // EncodeDouble writes f as an AppleDouble header with the same entries as [EncodeSingle], less the data fork.
@@ -61,6 +66,9 @@ func partsOf(f *codec.File, forks []part) []part {
 		size := entry.Content.Size()
 		p := part{entry.ID, codec.Fork{Size: size, Content: io.NewSectionReader(entry.Content, 0, size)}}
 		if entry.ID == idData || entry.ID == idResource {
+			if slices.ContainsFunc(forks, func(fork part) bool { return fork.id == p.id && fork.Size == 0 }) {
+				p.id |= applicationID
+			}
 			spareForks = append(spareForks, p)
 		} else {
 			parts = append(parts, p)

@@ -40,6 +40,15 @@ func TestVersion1DatesAreWrittenAsEntry8(t *testing.T) {
 	codectest.Equal(t, "dates", dates(decode(t, codectest.Encode(t, applefile.EncodeSingle, f.File, nil, nil))), dates(f))
 }
 
+func TestASpareCopyDoesNotBecomeTheFork(t *testing.T) {
+	header := decode(t, layout{double: true}.build(entry{1, "spare"}))
+	for data, want := range map[string]string{"data": "1:spare", "": "2147483649:spare"} {
+		f := decode(t, codectest.Encode(t, applefile.EncodeSingle, header.File, []byte(data), nil))
+		f.WantIntact(t, []byte(data), nil)
+		codectest.Equal(t, "entries", codectest.Entries(t, f.File), []string{want})
+	}
+}
+
 func TestASidecarHasExactlyTwoEntries(t *testing.T) {
 	var sidecar bytes.Buffer
 	f := decode(t, layout{littleEndian: true}.build(entry{3, "name"}, entry{9, withXattrs(50)}))
