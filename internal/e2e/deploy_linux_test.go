@@ -73,7 +73,7 @@ func TestKubernetesArguments(t *testing.T) {
 	arguments := strings.NewReplacer("/secrets/", "", "/archives/", "", "$(JOB_COMPLETION_INDEX)", "$index").
 		Replace(strings.Join(job.Spec.Template.Spec.Containers[0].Args, " "))
 	org.shell(`for index in $(seq 0 $(($1 - 1))); do mac-archiver `+arguments+"; done", strconv.Itoa(job.Spec.Completions))
-	org.wantFiles("accounts/" + dovecot.User, org.files)
+	org.wantFiles("accounts/"+dovecot.User, org.files)
 }
 
 type composeService struct {

@@ -17,7 +17,7 @@ const slurmSettings = `ClusterName=test
 SlurmctldHost={host}({address})
 SlurmctldPort={port}
 SlurmUser=root
-AuthInfo=socket={dir}/munge.socket,cred_expire=10
+AuthInfo=socket={dir}/munge.socket,cred_expire=20
 CommunicationParameters=NoCtldInAddrAny,NoInAddrAny
 StateSaveLocation={dir}/state
 SlurmdSpoolDir={dir}/spool-%n
