@@ -18,6 +18,7 @@ func damagedForms() []Message {
 		return mixed(halves(chart.headerPart(), part(withName(octetStream, chart.name), "base64", body)))
 	}
 	data := base64Lines(string(chart.data))
+	beforeSixthLine, _, _ := strings.Cut(whole, linesOf(data)[5])
 	return []Message{
 		form("damaged-binhex-data-crc", pasted(editLine(hqx, 6, swapped)), inBinHex.damaged("data fork")),
 		form("damaged-binhex-resource-crc", pasted(editLine(hqx, 21, swapped)), inBinHex.damaged("resource fork")),
@@ -30,7 +31,7 @@ func damagedForms() []Message {
 		form("damaged-double-no-header", mixed(halves(chart.dataPart())), inDouble.damaged("header half is missing")),
 		form("damaged-double-header-beside-other-file", mixed(chart.headerPart(), ledger.dataPart()), inDouble.damaged("data half is missing")),
 		form("damaged-double-header-is-not-one", mixed(halves(encoded(appleFileType, "not a header"), chart.dataPart())), inDouble.damaged("header half")),
-		form("damaged-double-message-cut", whole[:strings.Index(whole, linesOf(data)[5])], inDouble.damaged("cut short")),
+		form("damaged-double-message-cut", beforeSixthLine, inDouble.damaged("cut short")),
 		form("damaged-double-lost-character", withData(editLine(data, 4, func(line string) string { return line[1:] })), inDouble.damaged("lost or gained")),
 		form("damaged-double-overwritten-character", withData(editLine(data, 4, func(line string) string { return "?" + line[1:] })), inDouble.damaged("overwritten")),
 		form("damaged-double-unknown-encoding", mixed(halves(chart.headerPart(), part(octetStream, "x-btoa", text("xbtoa Begin")))), inDouble.damaged("x-btoa")),

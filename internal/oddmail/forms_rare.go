@@ -63,6 +63,8 @@ func hiddenForms() []Message {
 		form("data-in-unlabelled-base64", halves(chart.headerPart(), part(octetStream, "", base64Lines(data))), inDouble.noted("label does not name")),
 		form("data-in-unlabelled-uuencode", halves(chart.headerPart(), part(octetStream, "", uuencoded("chart", data))), inDouble),
 		form("text-that-really-is-base64", halves(memo.headerPart(), part(octetStream, "7bit", base64Lines(data))), memo.holding(base64Lines(data)).as(codec.AppleDouble)).exact(),
+		form("text-that-is-a-header-in-base64", halves(memo.headerPart(), encoded("text/plain", base64Lines(chart.header()))),
+			memo.holding(base64Lines(chart.header())).as(codec.AppleDouble), inDouble.damaged("data half is missing")),
 		form("single-uuencoded-without-begin-line", pasted(text(linesOf(uu)[1:]...)), inSingle.noted("no begin line")),
 		form("halves-with-escaped-padding", both("base64", func(_, content string) string { return strings.ReplaceAll(base64Lines(content), "=", "=3D") }), inDouble),
 		form("halves-with-content-md5", halves(chart.headerPart(), text("Content-MD5: "+base64.StdEncoding.EncodeToString(sum[:]))+chart.dataPart()), inDouble),

@@ -122,7 +122,8 @@ func (r *Reader) Next() (Line, bool) {
 // It returns the line end before that line, as far as it lies in what was skipped.
 func (r *Reader) SkipToDashes() string {
 	dashes := []byte("--")
-	for len(r.window)-r.at < len(dashes) && r.fill() {
+	if len(r.window)-r.at < len(dashes) {
+		r.fill()
 	}
 	if !r.midLine && bytes.HasPrefix(r.window[r.at:], dashes) {
 		return ""

@@ -2,6 +2,7 @@ package mailtext
 
 import (
 	"regexp"
+	"slices"
 	"strings"
 	"time"
 
@@ -18,6 +19,7 @@ var zones = map[string]string{
 }
 
 var (
+	months      = strings.Fields("JAN FEB MAR APR MAY JUN JUL AUG SEP OCT NOV DEC")
 	dateComment = regexp.MustCompile(`\([^)]*\)`)
 	dateOffset  = regexp.MustCompile(`(?:\s|GMT|UTC)([+-])(\d\d?):?(\d\d)?(?:\s|$)`)
 	oldLayouts  = func() (layouts []string) {
@@ -82,7 +84,7 @@ func dateWords(field string) (words, zone string, summer time.Duration) {
 			summer = time.Hour
 		case word == "AM", word == "PM", word[0] >= '0' && word[0] <= '9':
 			kept = append(kept, word)
-		case len(word) >= 3 && strings.Contains("JAN FEB MAR APR MAY JUN JUL AUG SEP OCT NOV DEC", word[:3]):
+		case len(word) >= 3 && slices.Contains(months, word[:3]):
 			kept = append(kept, word[:3])
 		}
 	}

@@ -2,6 +2,7 @@ package scan
 
 import (
 	"bytes"
+	"slices"
 
 	"github.com/mac-archiver/mac-archiver/codec"
 	"github.com/mac-archiver/mac-archiver/codec/applefile"
@@ -45,12 +46,32 @@ func (it *item) peel(hidden transfer.Encoding) {
 	if hidden == transfer.SignedData {
 		it.sealed = true
 	} else {
-		it.note("The part is in an encoding that its label does not name.")
+		it.note(hiddenEncodingNote)
 	}
 	if it.encoding.Verbatim() {
 		it.encoding = hidden
 	} else {
 		it.beneath, it.buried = hidden, true
+	}
+	it.placeEncoding()
+}
+
+const hiddenEncodingNote = "The part is in an encoding that its label does not name."
+
+// unpeel takes peel back.
+func (it *item) unpeel() {
+	if it.beneath == transfer.Identity {
+		it.encoding = transfer.Identity
+	}
+	it.hidden, it.beneath = transfer.Identity, transfer.Identity
+	it.problems = slices.DeleteFunc(slices.Clone(it.problems), func(p codec.Problem) bool { return p.Text == hiddenEncodingNote })
+	it.placeEncoding()
+}
+
+// placeEncoding records the encoding of an item that is a part of the message itself.
+func (it *item) placeEncoding() {
+	if it.group != nil && it.place.Entity != nil && it.place.Entity.Parent == it.group {
+		it.place.Encoding = it.encoding
 	}
 }
 

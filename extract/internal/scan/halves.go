@@ -83,6 +83,10 @@ func (w *walker) addDataHalf(find *Find, header *item) error {
 // so it takes more than looks: the header had the same encoding, or says that the file is not text.
 func peelDataHalf(header *item, fileType string) error {
 	data := header.data
+	if data.hidden != transfer.Identity && header.hidden == transfer.Identity && fileType == "TEXT" {
+		data.unpeel()
+		return nil
+	}
 	if data.hidden != transfer.Identity || data.binary {
 		return nil
 	}
@@ -95,9 +99,7 @@ func peelDataHalf(header *item, fileType string) error {
 		likeHeader := header.hidden == encoding && data.encoding.Verbatim() == (header.beneath == transfer.Identity)
 		isPlain := encoding == transfer.UUEncode || transfer.IsBase64Line(firstLine(head)) && len(firstLine(head)) < len(bytes.TrimSpace(head))
 		if opens(encoding, head) && (likeHeader || isBinaryFile && isPlain) {
-			if data.peel(encoding); !data.pasted && !data.buried {
-				data.place.Encoding = data.encoding
-			}
+			data.peel(encoding)
 			break
 		}
 	}

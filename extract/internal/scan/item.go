@@ -201,7 +201,7 @@ func (w *walker) leaf(e *mimetree.Entity, source *io.SectionReader, from origin)
 	if it.pasted {
 		it.origin = it.narrow(mimetree.Range{Start: e.Start, End: e.Body.End})
 		it.shift, it.direct = it.shift+e.Body.Start-e.Start, it.encoding.Verbatim()
-	} else if !it.buried {
+	} else if it.place.Entity == e {
 		it.place.Encoding = it.encoding
 	}
 	return it, nil

@@ -41,7 +41,8 @@ func (s *splitter) mime(line lines.Line) error {
 	}
 	s.headerSeen = line.Start + e.Body.Start
 	switch encoding := transfer.Parse(e.Encoding); {
-	case err != nil:
+	case isLimit(err):
+		// A megabyte of fields is no header, but it is no fault in a text either.
 		return nil
 	case e.IsMultipart() && e.Boundary != "" && encoding != transfer.Base64:
 		return s.tree(line.Start, "")

@@ -100,13 +100,17 @@ func (w *walker) watch(source *io.SectionReader) *io.SectionReader {
 	return io.NewSectionReader(watched{w.ctx, source}, 0, source.Size())
 }
 
-// spoolBody decodes an item into a new spool, which the caller closes even after an error.
+// spoolBody decodes an item into a new spool, which the caller closes.
 func (w *walker) spoolBody(it *item) (*catalog.Spool, transfer.Report, error) {
 	spool := w.NewSpool()
 	spool.Grow(it.body.Size())
 	report, err := transfer.Decode(meter{w, spool}, it.body, it.encoding)
-	if err != nil || it.beneath == transfer.Identity {
-		return spool, report, err
+	if err != nil {
+		_ = spool.Close() // The first error is the one to report.
+		return nil, report, err
+	}
+	if it.beneath == transfer.Identity {
+		return spool, report, nil
 	}
 	defer spool.Close()
 	inner, innerReport, err := w.spoolBody(&item{body: w.watch(spool.Reader()), encoding: it.beneath})
@@ -120,10 +124,10 @@ func (w *walker) withBody(it *item, use func(body *io.SectionReader, problems []
 		return use(it.body, it.problems)
 	}
 	spool, report, err := w.spoolBody(it)
-	defer spool.Close()
 	if err != nil {
 		return err
 	}
+	defer spool.Close()
 	return use(w.watch(spool.Reader()), it.with(report.Problems...))
 }
 

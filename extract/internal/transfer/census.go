@@ -52,7 +52,9 @@ func CannotBeBase64(head []byte) bool {
 		first = bytes.TrimSpace(first[:end])
 	}
 	c := takeCensus(first)
-	return c.blank+c.foreign > 1 || len(first) > 0 && c.valid%4 != 0 && len(bytes.TrimSpace(head)) > len(first)+longWord && !IsBase64(head)
+	isProse, isBinary := c.blank > 0 && c.blank+c.foreign > 1, c.foreign*4 > len(first)
+	isHeading := c.valid%4 != 0 && len(bytes.TrimSpace(head)) > len(first)+longWord && !IsBase64(head)
+	return isProse || isBinary || isHeading
 }
 
 // SkipBase64 moves a reader past base64 whose end nothing marks, up to the first line that is plainly text.

@@ -69,7 +69,7 @@ func TestExamples(t *testing.T) {
 
 func TestLabels(t *testing.T) {
 	for label, want := range map[string]Encoding{
-		"8-bit": Identity, "x-binhex40": Identity, ` "Base-64";`: Base64, "Quoted_Printable": QuotedPrintable, "X-UUE": UUEncode, "x-btoa": Unknown,
+		"8-bit": Identity, "x-binhex40": Identity, `"Base-64";`: Base64, "Quoted_Printable": QuotedPrintable, "X-UUE": UUEncode, "x-btoa": Unknown,
 	} {
 		if got := Parse(label); got != want {
 			t.Errorf("Parse(%q) = %v, want %v", label, got, want)
