@@ -37,6 +37,8 @@ func NewMbox(root string) Destination {
 func (d *disk) Address() string { return d.address }
 
 func (d *disk) Layout(ctx context.Context) (layout Layout, err error) {
+	d.mu.Lock()
+	defer d.mu.Unlock()
 	if _, err := os.Stat(d.root); errors.Is(err, fs.ErrNotExist) {
 		return Layout{}, nil
 	}
@@ -79,7 +81,7 @@ func (d *disk) Create(ctx context.Context, folders []extract.Folder) ([]error, e
 	return refusals, err
 }
 
-func (d *disk) Open(folder extract.Folder) Mailbox { return &diskFolder{d, folder.Path} }
+func (d *disk) Open(folder extract.Folder) Mailbox { return &diskFolder{disk: d, path: folder.Path} }
 
 func (d *disk) Close() error {
 	if d.writer == nil {
@@ -91,6 +93,8 @@ func (d *disk) Close() error {
 type diskFolder struct {
 	*disk
 	path []string
+	// wasEmpty and grown tell an mbox that the reader has passed over, as it does an empty file.
+	wasEmpty, grown bool
 }
 
 func (*diskFolder) Remote() bool                                     { return false }
@@ -99,14 +103,24 @@ func (*diskFolder) Rest()                                            {}
 func (*diskFolder) Retry(_ context.Context, s *Setback, _ int) error { return s.Err }
 
 func (f *diskFolder) scan(ctx context.Context, s *scanner) error {
-	if err := f.write(func(local.Writer) error { return nil }); err != nil {
+	if f.wasEmpty && f.grown {
+		if _, err := f.Layout(ctx); err != nil {
+			return err
+		}
+		f.wasEmpty = false
+	}
+	var reader extract.Source
+	var folder extract.Folder
+	if err := f.write(func(local.Writer) error {
+		reader, folder = f.reader, f.listed[exactName(f.path)]
+		return nil
+	}); err != nil {
 		return err
 	}
-	folder, found := f.listed[exactName(f.path)]
-	if !found {
+	if folder.Path == nil {
 		return &Refusal{Err: errors.New("the folder cannot be read back under its name; choose another with --map")}
 	}
-	if err := f.reader.Read(ctx, extract.Request{Folders: []extract.Folder{folder}, InOrder: true}, s); err != nil {
+	if err := reader.Read(ctx, extract.Request{Folders: []extract.Folder{folder}, InOrder: true}, s); err != nil {
 		return err
 	}
 	if s.problem != nil {
@@ -120,6 +134,7 @@ func (f *diskFolder) List(ctx context.Context) (refs []catalog.Ref, err error) {
 		refs = append(refs, ref)
 		return false
 	}})
+	f.wasEmpty = len(refs) == 0
 	return refs, err
 }
 
@@ -143,11 +158,12 @@ func (f *diskFolder) ChangeFlags(_ context.Context, changes []FlagChange) ([]err
 	return refusals, f.write(func(w local.Writer) error {
 		for i, change := range changes {
 			dropped, err := w.SetFlags(f.path, change.Ref.Key, change.Result)
-			if errors.Is(err, errors.ErrUnsupported) || errors.Is(err, fs.ErrNotExist) {
+			switch {
+			case errors.Is(err, errors.ErrUnsupported) || errors.Is(err, fs.ErrNotExist):
 				refusals[i] = err
-			} else if err != nil {
+			case err != nil:
 				return err
-			} else if len(without(change.Add, dropped)) < len(change.Add) {
+			case len(without(change.Add, dropped)) < len(change.Add):
 				refusals[i] = errors.New("the folder has no room for more keywords")
 			}
 		}
@@ -168,7 +184,7 @@ func (f *diskFolder) Append(_ context.Context, messages []Outgoing, _ Flight) Fl
 			if err != nil {
 				return err
 			}
-			results[i] = Stored{Ref: catalog.Ref{Key: stored.Key}, Dropped: stored.Dropped}
+			results[i], f.grown = Stored{Ref: catalog.Ref{Key: stored.Key}, Dropped: stored.Dropped}, stored.Key == ""
 		}
 		return nil
 	}); err != nil {

@@ -195,8 +195,16 @@ func (l *lane) recover(mishaps []mishap) error {
 	}
 	l.waiting = append(again, l.waiting...)
 	l.inDoubt = l.inDoubt || inDoubt
-	if setback == nil || l.halted() != nil {
+	if setback == nil {
 		return nil
+	}
+	return l.resume(setback, culprit, inDoubt)
+}
+
+// resume waits out a setback, and looks for the messages whose answers it cost.
+func (l *lane) resume(setback *Setback, culprit *parcel, inDoubt bool) error {
+	if err := l.halted(); err != nil {
+		return err
 	}
 	culprit.setbacks++
 	if err := l.box.Retry(l.ctx, setback, culprit.setbacks); isRefusal(err) {

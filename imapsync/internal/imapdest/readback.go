@@ -85,7 +85,6 @@ func (r *reading) fetch(
 		}
 		bytes = 0
 		messages, fetchErr := conn.Fetch(left, options, r.newSpool).Wait()
-		defer messages.Close()
 		var err error
 		left = slices.DeleteFunc(left, func(uid imap.UID) bool {
 			message := messages[uid]
@@ -98,6 +97,7 @@ func (r *reading) fetch(
 			}})
 			return true
 		})
+		messages.Close()
 		if err != nil || len(left) == 0 || imapconn.Refused(fetchErr) {
 			return err
 		}
