@@ -6,6 +6,7 @@ import (
 	"fmt"
 
 	"github.com/mac-archiver/mac-archiver/catalog"
+	"github.com/mac-archiver/mac-archiver/extract/local"
 	"github.com/mac-archiver/mac-archiver/imapsync"
 )
 
@@ -52,7 +53,7 @@ func exitCode(ctx context.Context, err error) int {
 		return exitInterrupted
 	case errors.As(err, new(usageError)):
 		return exitUsage
-	case errors.Is(err, catalog.ErrLocked):
+	case errors.Is(err, catalog.ErrLocked), errors.Is(err, local.ErrBusy):
 		return exitTryLater
 	case errors.Is(err, catalog.ErrStorage):
 		return exitFailed
