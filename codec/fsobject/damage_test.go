@@ -55,6 +55,14 @@ func TestAnUnclosedFileDoesNotSwallowTheNext(t *testing.T) {
 	files[1].WantIntact(t, []byte("b"), nil)
 }
 
+func TestNoLostBracketMixesUpTheForks(t *testing.T) {
+	for _, brackets := range []string{"", "]"} {
+		f := readN(t, 1, "[ directory D\n[ file F\n[ segment resource\n{r}"+brackets+"\n[ segment data\n{d}]]]]]\n")[0]
+		f.WantDamage(t, `segment "resource" is not closed`)
+		f.WantForks(t, []byte("d"), []byte("r"))
+	}
+}
+
 func TestAnUnknownEncodingIsKeptAsText(t *testing.T) {
 	f := readN(t, 1, "[ file F\n[ data HEX\n4869\n21\n]]\n")[0]
 	f.WantDamage(t, `"data HEX" holds text that is not LZJU90`)

@@ -60,6 +60,7 @@ func (r *fileReader) readSection(s section) {
 	if s.depth > maxDepth {
 		r.fail(errTooDeep)
 	}
+	hasData := false
 	for r.advance(); r.err == nil; {
 		switch t := r.ahead; {
 		case t.kind == closing:
@@ -71,10 +72,15 @@ func (r *fileReader) readSection(s section) {
 		case t.kind == attribute:
 			r.readAttribute(s, t)
 			r.advance()
+		case t.keyword == "segment" && hasData && s.name != "":
+			// Data is the last thing in a segment, so this one is its neighbour.
+			r.file.AddDamage(fmt.Sprintf("The segment %q is not closed.", s.name))
+			return
 		case t.keyword == "segment":
 			r.readSection(r.segment(s, t.value))
 		default:
 			r.readData(s, t)
+			hasData = true
 		}
 	}
 }
