@@ -8,6 +8,8 @@ import (
 const (
 	// shortestFile is the fewest characters that a header can be packed into.
 	shortestFile = 10
+	// maxPrefixBlanks allows for a prefix such as "Al> > > ".
+	maxPrefixBlanks = 4
 	// quoteMarks can lead a line in any number, as none of them is in the alphabet.
 	quoteMarks = "> \t|"
 )
@@ -42,7 +44,7 @@ func (f *finder) opens(t *text, at int) bool {
 	ahead := t.buffer[:min(len(t.buffer), at+2*maxLine)]
 	after := ahead[at+1:]
 	run := alphabetRun(after[:min(len(after), shortestFile)])
-	if run == shortestFile || lineEndSize(bytes.TrimLeft(after[run:], " \t")) > 0 {
+	if run == shortestFile || mayGoOnBelow(after[run:]) {
 		f.window = text{buffer: ahead, pos: at, err: io.EOF}
 		f.probe.open(&f.window, nil, f.packed[:], f.expanded[:])
 		if h := readHeader(&f.probe); h.sound() {
@@ -50,6 +52,16 @@ func (f *finder) opens(t *text, at int) bool {
 		}
 	}
 	return looksEncoded(after) && bannerSize(t.before(at)) > 0
+}
+
+// mayGoOnBelow reports whether b starts with a line end, and what follows is not plainly a sentence.
+func mayGoOnBelow(b []byte) bool {
+	if lineEndSize(bytes.TrimLeft(b, " \t")) == 0 {
+		return false
+	}
+	b = bytes.TrimLeft(b, quoteMarks+"\r\n")
+	line, _ := firstLine(b[:min(len(b), usualWidth)])
+	return bytes.Count(bytes.TrimRight(line, " "), []byte(" ")) <= maxPrefixBlanks
 }
 
 // looksEncoded tells a first line of BinHex, even a cut or damaged one, from what prose puts after a banner.
