@@ -41,9 +41,9 @@ func TrimEnd(text []byte) []byte {
 	return text
 }
 
-// HasPrefixFold reports whether text begins with prefix in any case.
+// HasPrefixFold reports whether text begins with prefix, which is ASCII and not empty, in any case.
 func HasPrefixFold(text []byte, prefix string) bool {
-	return len(text) >= len(prefix) && bytes.EqualFold(text[:len(prefix)], []byte(prefix))
+	return len(text) >= len(prefix) && text[0]|0x20 == prefix[0]|0x20 && bytes.EqualFold(text[:len(prefix)], []byte(prefix))
 }
 
 // Reader reads lines. Its first error is kept for Err, and ends the input.

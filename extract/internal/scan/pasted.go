@@ -112,7 +112,7 @@ func (s *splitter) examine(line lines.Line) error {
 	case '>':
 		return s.reply(line)
 	case ' ', '\t':
-		if indented := bytes.TrimLeft(line.Text, " \t"); line.Start >= s.fsSeen && bytes.HasPrefix(indented, []byte("[")) && fsSection.Match(indented) {
+		if indented := bytes.TrimSpace(line.Text); line.Start >= s.fsSeen && bytes.HasPrefix(indented, []byte("[")) && fsSection.Match(indented) {
 			return s.fs(line)
 		}
 		return s.uuencoded(line)

@@ -128,7 +128,7 @@ func (s *splitter) reply(line lines.Line) error {
 		s.quoted.Start = line.Start
 	}
 	s.quoted.End = line.End()
-	words := bytes.TrimLeft(line.Text, "> ")
+	words := transfer.Unquoted(line.Text)
 	if !isEncodingSign(words) {
 		return s.uuencoded(line)
 	}

@@ -17,9 +17,18 @@ type Begin struct {
 
 var beginLine = regexp.MustCompile(`^([>|: \t]*X?)begin(-base64)? +[0-7]{1,6}(?:[ \t]+|$)`)
 
+// Unquoted returns a line without the marks and blanks that replies put before it.
+// It is called for most lines of ordinary mail, for which bytes.TrimLeft is too slow to set up.
+func Unquoted(text []byte) []byte {
+	for len(text) > 0 && (text[0] == '>' || text[0] == ' ' || text[0] == '\t' || text[0] == '|' || text[0] == ':') {
+		text = text[1:]
+	}
+	return text
+}
+
 // ParseBegin reads a begin line.
 func ParseBegin(text []byte) (Begin, bool) {
-	if len(text) > 1024 || !bytes.Contains(text[:min(len(text), 24)], []byte("begin")) {
+	if len(text) > 1024 || !bytes.HasPrefix(bytes.TrimPrefix(Unquoted(text), []byte("X")), []byte("begin")) {
 		return Begin{}, false
 	}
 	found := beginLine.FindSubmatch(text)
