@@ -96,27 +96,35 @@ func uniqueOfPacked(packed string) string {
 	return rest[:length]
 }
 
+// listedUID has a hash in place of a name, to save memory. A collision could only change the order.
+type listedUID struct {
+	name uint64
+	uid  uint32
+}
+
 // inServerOrder sorts messages as a server would: by the UIDs it has given out, then by the time in the name.
 func inServerOrder(dir string, entries iter.Seq[maildirEntry]) (*sorted.List, error) {
-	// Hashes stand for the names, to save memory. A collision could only change the order.
-	uids, seed := map[uint64]uint32{}, maphash.MakeSeed()
+	var uids []listedUID
+	seed := maphash.MakeSeed()
+	byName := func(a, b listedUID) int { return cmp.Compare(a.name, b.name) }
 	var problems error
-	for _, list := range []string{"courierimapuiddb", "dovecot-uidlist"} {
+	for _, list := range []string{"dovecot-uidlist", "courierimapuiddb"} {
 		err := eachLine(filepath.Join(dir, list), func(line string) {
 			number, name, _ := strings.Cut(line, " ")
 			if _, afterExtensions, found := strings.Cut(" "+name, " :"); found {
 				name = afterExtensions
 			}
-			uids[maphash.String(seed, maildirEntry{name: name}.unique())] = parseUID(number)
+			uids = append(uids, listedUID{maphash.String(seed, maildirEntry{name: name}.unique()), parseUID(number)})
 		})
 		problems = errors.Join(problems, ignoreMissing(err))
 	}
+	slices.SortStableFunc(uids, byName)
 	ordered := sorted.New(compareNaturally)
 	for entry := range entries {
-		uid, listed := uids[maphash.String(seed, entry.unique())]
-		if !listed {
-			_, number, _ := strings.Cut(entry.name, ",U=") // Written by mbsync and OfflineIMAP.
-			uid = parseUID(leadingDigits(number))
+		_, number, _ := strings.Cut(entry.name, ",U=") // Written by mbsync and OfflineIMAP.
+		uid := parseUID(leadingDigits(number))
+		if at, listed := slices.BinarySearchFunc(uids, listedUID{name: maphash.String(seed, entry.unique())}, byName); listed {
+			uid = uids[at].uid
 		}
 		ordered.Add(entry.packed(strconv.FormatUint(uint64(uid), 10)))
 	}
