@@ -71,7 +71,7 @@ func TestBatchTakesEachRowsLoginAndGoesOnAfterFailures(t *testing.T) {
 		}
 	}
 	for _, sample := range []string{`accounts{command="batch",archive="root",outcome="done"} 4`, `archive="root",account="user00"} 77`} {
-		if !strings.Contains(readText(t, u.path("metrics")), sample+"\n") {
+		if !strings.Contains(u.read("metrics"), sample+"\n") {
 			t.Errorf("the metrics lack %s", sample)
 		}
 	}

@@ -32,7 +32,7 @@ func newScheduler(t *testing.T) (org *organisation, address string) {
 func TestCrontabLine(t *testing.T) {
 	org, address := newScheduler(t)
 	org.writeText(".mac-archiver-password", dovecot.Password+"\n")
-	line := regexp.MustCompile(`(?m)^(?:[\d*]+ ){5}([^%\n]*)$`).FindStringSubmatch(readText(t, inCheckout(t, "deploy/cron/crontab")))[1]
+	line := regexp.MustCompile(`(?m)^(?:[\d*]+ ){5}([^%\n]*)$`).FindStringSubmatch(projectFile(t, "deploy/cron/crontab"))[1]
 	if output := org.shell(strings.Replace(line, "imaps://ann@mail.example.org", address, 1) + " 2>&1"); output != "" {
 		t.Errorf("cron would mail this: %s", output)
 	}
@@ -43,9 +43,9 @@ func TestCrontabLine(t *testing.T) {
 func TestSystemdUnits(t *testing.T) {
 	analyze := testenv.Tool(t, "systemd-analyze", "systemd")
 	org, address := newScheduler(t)
-	service := strings.ReplaceAll(readText(t, inCheckout(t, "deploy/systemd/mac-archiver.service")), "/usr/bin/mac-archiver", org.program)
+	service := strings.ReplaceAll(projectFile(t, "deploy/systemd/mac-archiver.service"), "/usr/bin/mac-archiver", org.program)
 	org.writeText("mac-archiver.service", service)
-	org.writeText("mac-archiver.timer", readText(t, inCheckout(t, "deploy/systemd/mac-archiver.timer")))
+	org.writeText("mac-archiver.timer", projectFile(t, "deploy/systemd/mac-archiver.timer"))
 	// A misspelt setting is only a warning.
 	if output := org.shell(`"$1" verify --man=no ./mac-archiver.service ./mac-archiver.timer 2>&1`, analyze); strings.Contains(output, "mac-archiver") {
 		t.Error(output)
@@ -66,7 +66,7 @@ func TestKubernetesArguments(t *testing.T) {
 			}
 		}
 	}
-	must(t, yaml.Unmarshal([]byte(readText(t, inCheckout(t, "deploy/kubernetes/job.yaml"))), &job))
+	must(t, yaml.Unmarshal([]byte(projectFile(t, "deploy/kubernetes/job.yaml")), &job))
 	org, address := newScheduler(t)
 	org.writeText("accounts.csv", "source\n"+address)
 	org.writeText("password", dovecot.MasterPassword)
@@ -129,7 +129,7 @@ func (s composeService) variables() []string {
 }
 
 func TestDockerfileCopiesEveryPackageAndDropsRoot(t *testing.T) {
-	u, dockerfile := newUser(t), readText(t, inCheckout(t, "Dockerfile"))
+	u, dockerfile := newUser(t), projectFile(t, "Dockerfile")
 	packages := u.shell(`cd "$1"; go list -deps ./cmd/mac-archiver ./internal/samplemail`, inCheckout(t, "."))
 	for _, folder := range regexp.MustCompile(`(?m)^github.com/mac-archiver/mac-archiver/(\w+)`).FindAllStringSubmatch(packages, -1) {
 		if !strings.Contains(dockerfile, "\nCOPY "+folder[1]+" "+folder[1]+"\n") {

@@ -18,9 +18,9 @@ func inCheckout(t *testing.T, name string) string {
 	return path
 }
 
-func readText(t *testing.T, path string) string {
+func projectFile(t *testing.T, name string) string {
 	t.Helper()
-	text, err := os.ReadFile(path)
+	text, err := os.ReadFile(inCheckout(t, name))
 	must(t, err)
 	return string(text)
 }

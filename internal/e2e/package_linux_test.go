@@ -32,6 +32,7 @@ func requireInstalled(t *testing.T, program, commit string) {
 }
 
 func TestGoInstallFromAClone(t *testing.T) {
+	t.Parallel()
 	commit, u := headCommit(t), newUser(t)
 	// Building the program has fetched its modules, so no network is needed.
 	u.env = append(u.env, "GOBIN="+u.path("bin"), "GOFLAGS=-buildvcs=auto", "GOPROXY=off")
@@ -40,6 +41,7 @@ func TestGoInstallFromAClone(t *testing.T) {
 }
 
 func TestPackages(t *testing.T) {
+	t.Parallel()
 	testenv.Tool(t, "dpkg-deb", "dpkg")
 	commit, u := headCommit(t), newUser(t)
 	u.env = append(u.env, "VERSION=9.8.7")
@@ -75,7 +77,7 @@ func TestPackages(t *testing.T) {
 func TestCommandReferenceIsCurrent(t *testing.T) {
 	u := newUser(t)
 	u.shell(`cd "$1"; go run ./internal/manual -program "$2" -reference "$3"`, inCheckout(t, "."), u.program, u.path("commands.md"))
-	if readText(t, u.path("commands.md")) != readText(t, inCheckout(t, "docs/commands.md")) {
+	if u.read("commands.md") != projectFile(t, "docs/commands.md") {
 		t.Error("docs/commands.md is stale: run `go run ./internal/manual`")
 	}
 }

@@ -13,6 +13,7 @@ import (
 )
 
 func TestSlurmArrayWithAKilledTaskEqualsOneMachine(t *testing.T) {
+	t.Parallel()
 	u := newUser(t)
 	startSlurm(u)
 	org := newOrganisation(u, 20)
@@ -23,7 +24,7 @@ func TestSlurmArrayWithAKilledTaskEqualsOneMachine(t *testing.T) {
 
 	org.awaitHalfway("cluster")
 	// The lock names the process of this job that is in the middle of the held account.
-	holder := regexp.MustCompile(`\(process (\d+) on`).FindStringSubmatch(readText(t, u.path("cluster", heldAccount, "lock")))
+	holder := regexp.MustCompile(`\(process (\d+) on`).FindStringSubmatch(u.read("cluster/" + heldAccount + "/lock"))
 	pid, err := strconv.Atoi(holder[1])
 	must(t, err)
 	must(t, syscall.Kill(pid, syscall.SIGKILL))
