@@ -191,9 +191,9 @@ func TestAStatedPauseIsKept(t *testing.T) {
 func TestTheCrawlGoesOnWithFewerConnections(t *testing.T) {
 	t.Parallel()
 	for command, status := range map[string]string{
-		"LOGIN":   "NO [ALERT] Too many simultaneous connections. (Failure)",
-		"LOGIN ":  "NO [AUTHENTICATIONFAILED] Authentication failed.",
-		"EXAMINE": "BAD User is authenticated but not connected.",
+		"LOGIN":       "NO [ALERT] Too many simultaneous connections. (Failure)",
+		`LOGIN "ann"`: "NO [AUTHENTICATIONFAILED] Authentication failed.",
+		"EXAMINE":     "BAD User is authenticated but not connected.",
 	} {
 		messages := letters(2000, 10)
 		server, account := scripted(t, messages, func(e *imaptest.Exchange) {

@@ -86,7 +86,7 @@ func (p *pass) fetchExact(uid imap.UID, s *splice) error {
 	}
 	options := &imap.FetchOptions{UID: true, BodyStructure: &imap.FetchItemBodyStructure{Extended: true}}
 	listed, err := p.conn.Fetch([]imap.UID{uid}, options, nil).Wait()
-	defer listed.Close()
+	listed.Close()
 	if err != nil {
 		return err
 	}
@@ -112,7 +112,6 @@ func (p *pass) spliceParts(s *splice, uid imap.UID, paths [][]int) error {
 		options.BinarySection = append(options.BinarySection, &imap.FetchItemBinarySection{Part: path, Peek: true})
 	}
 	messages, err := p.conn.Fetch([]imap.UID{uid}, options, p.Sink.NewSpool).Wait()
-	defer messages.Close()
 	for _, path := range paths {
 		if err != nil {
 			break
@@ -120,6 +119,7 @@ func (p *pass) spliceParts(s *splice, uid imap.UID, paths [][]int) error {
 		part := messages[uid].Take("BINARY[" + imapconn.PartName(path) + "]")
 		err = errors.Join(s.put(part.Spool), part.Close())
 	}
+	messages.Close()
 	return err
 }
 

@@ -72,7 +72,7 @@ func (c *Conn) Survey(name string) (Mailbox, []imap.UID, error) {
 		return mailbox, uids, nil
 	}
 	messages, err := c.fetchSet(imap.UIDSet{{Start: 1, Stop: 0}}, &imap.FetchOptions{UID: true}, nil).Wait()
-	defer messages.Close()
+	messages.Close()
 	var refusal *Refusal
 	if errors.As(err, &refusal) && refusal.Code == "MESSAGELIMIT" || Refused(err) && mailbox.Messages == 0 {
 		err = nil

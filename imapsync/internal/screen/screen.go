@@ -106,10 +106,11 @@ func (p *Plan) survey(structure imap.BodyStructure) bool {
 	return false
 }
 
+var unfolder = strings.NewReplacer("\r\n ", " ", "\r\n\t", " ")
+
 // isPlainHeader looks at Subject and Encoding, which can make text a piece of a post or a file (RFC 1505).
 func isPlainHeader(fields []byte) bool {
-	header := strings.NewReplacer("\r\n ", " ", "\r\n\t", " ").Replace(string(fields))
-	for line := range strings.Lines(header) {
+	for line := range strings.Lines(unfolder.Replace(string(fields))) {
 		name, value, found := strings.Cut(strings.TrimSpace(line), ":")
 		if found && (!strings.EqualFold(name, "Subject") || extract.LooksLikePiece(value)) {
 			return false
