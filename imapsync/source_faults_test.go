@@ -45,7 +45,7 @@ func TestOneBadMessageStopsNoOther(t *testing.T) {
 					}
 				})
 				if name == "silence" {
-					account.Timeout = shortSilence
+					account.Timeout, account.Retries = shortSilence, 4
 				}
 				recorder := &imaptest.Recorder{Wants: extract.NeedBody}
 				read := func() *imaptest.Record {
@@ -124,7 +124,9 @@ func TestPassingTroubleCostsNoMessage(t *testing.T) {
 						fault(e)
 					}
 				})
-				account.Timeout, account.Retries = shortSilence, 5
+				if account.Retries = 5; name == "silence" {
+					account.Timeout = shortSilence
+				}
 				wantBodies(t, mustCrawl(t, account, extract.NeedBody).Folders["INBOX"], messages)
 			})
 		}
@@ -156,7 +158,9 @@ func TestLastingTroubleMeansTryLater(t *testing.T) {
 					c.fault(e)
 				}
 			})
-			account.Timeout, account.Retries = shortSilence, 1
+			if account.Retries = 1; c.words == "--timeout" {
+				account.Timeout = shortSilence
+			}
 			_, err := tryCrawl(t, account, extract.NeedBody)
 			if wantWords(t, err, c.words); !errors.Is(err, imapsync.ErrTryLater) || errors.Is(err, imapsync.ErrLogin) {
 				t.Errorf("got %v, want ErrTryLater", err)
@@ -231,20 +235,18 @@ func TestOneBadFolderStopsNoOther(t *testing.T) {
 
 func TestAFolderThatIsNumberedAnewStartsAgain(t *testing.T) {
 	t.Parallel()
-	messages := letters(300, 100)
+	messages := letters(3000, 10)
 	renumbered := slices.Clone(messages)
 	slices.Reverse(renumbered)
-	server := &imaptest.Server{Folders: map[string][]string{"INBOX": messages}}
+	server, changed := &imaptest.Server{Folders: map[string][]string{"INBOX": messages}}, false
 	server.Script = func(e *imaptest.Exchange) {
-		if e.Connection > 1 {
+		if changed {
 			e.Replace(imaptest.Validity, "UIDVALIDITY 78")
-		} else if e.Downloads(280) {
+		} else if changed = e.Downloads(1500); changed {
 			server.Folders["INBOX"], e.Cut = renumbered, 1
 		}
 	}
-	account := readerAt(t, server.Start(t))
-	account.Connections = 1
-	record := mustCrawl(t, account, extract.NeedBody).Folders["INBOX"]
+	record := mustCrawl(t, readerAt(t, server.Start(t)), extract.NeedBody).Folders["INBOX"]
 	if wantBodies(t, record, renumbered); record.UIDValidity != 78 {
 		t.Errorf("the UIDVALIDITY is %d", record.UIDValidity)
 	}

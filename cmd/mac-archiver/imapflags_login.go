@@ -6,6 +6,7 @@ import (
 	"os"
 	"strings"
 	"sync"
+	"time"
 
 	"github.com/spf13/pflag"
 
@@ -93,7 +94,7 @@ func (f *loginFlags) usesOAuth() bool {
 
 // addSecret gives the account its password or tokens. It fails now if a password cannot be had.
 func (f *loginFlags) addSecret(ctx context.Context, account *imapsync.Account, mayPrompt bool) (err error) {
-	f.once.Do(func() { f.sharedErr = f.readShared(ctx) })
+	f.once.Do(func() { f.sharedErr = f.readShared(ctx, account.Timeout) })
 	password := f.sharedPassword
 	switch {
 	case f.sharedErr != nil:
@@ -112,10 +113,10 @@ func (f *loginFlags) addSecret(ctx context.Context, account *imapsync.Account, m
 	return err
 }
 
-func (f *loginFlags) readShared(ctx context.Context) (err error) {
+func (f *loginFlags) readShared(ctx context.Context, timeout time.Duration) (err error) {
 	switch {
 	case f.tokenURL != "":
-		return f.readOAuthClient(ctx)
+		return f.readOAuthClient(ctx, timeout)
 	case !f.usesOAuth():
 		f.sharedPassword, err = f.password.read(ctx)
 		return err
@@ -130,8 +131,8 @@ func (f *loginFlags) readShared(ctx context.Context) (err error) {
 	return err
 }
 
-func (f *loginFlags) readOAuthClient(ctx context.Context) (err error) {
-	client := imapsync.OAuth{TokenURL: f.tokenURL, ClientID: f.clientID, Scopes: strings.Fields(f.scope)}
+func (f *loginFlags) readOAuthClient(ctx context.Context, timeout time.Duration) (err error) {
+	client := imapsync.OAuth{TokenURL: f.tokenURL, ClientID: f.clientID, Scopes: strings.Fields(f.scope), Timeout: timeout}
 	if client.ClientSecret, err = f.clientSecret.read(ctx); err != nil {
 		return err
 	}

@@ -11,10 +11,11 @@ import (
 
 // Bodies are fetched in groups, several at a time: enough to fill a long line, and little enough to keep in memory.
 const (
-	groupBytes     = 1 << 20
+	// windowBytes is for one group of each batch that shares a connection.
+	windowBytes    = 1 << 20
 	groupsInFlight = 3
 	// unknownSize stands for the size of a message that came without one.
-	unknownSize = groupBytes / 8
+	unknownSize = windowBytes / 8
 )
 
 // downloads is the bodies of a batch that are on their way.
@@ -43,7 +44,10 @@ func (d *downloads) send() {
 }
 
 func (d *downloads) nextGroup() (items []*item) {
-	var bytes int64
+	bytes, groupBytes := int64(0), int64(windowBytes/lanes)
+	if d.InOrder {
+		groupBytes = windowBytes
+	}
 	for _, it := range d.items {
 		if d.InOrder && it.stage < toDownload || bytes >= groupBytes {
 			break

@@ -128,7 +128,10 @@ func (w *worker) read(ctx context.Context, t task) error {
 	var mailbox imapconn.Mailbox
 	failure, err := w.persist(ctx, func(live *imapconn.Conn) (err error) {
 		conn = live
-		mailbox, err = conn.Examine(t.folder.Key)
+		// The connection may still have the folder open from before it was numbered anew.
+		if mailbox, err = conn.Examine(t.folder.Key); err == nil && mailbox.UIDValidity != t.folder.uidValidity {
+			mailbox, err = conn.ExamineAnew(t.folder.Key)
+		}
 		return err
 	})
 	switch {

@@ -25,6 +25,11 @@ func (c *Conn) Examine(name string) (Mailbox, error) {
 	if selected.Name == name {
 		return selected, nil
 	}
+	return c.ExamineAnew(name)
+}
+
+// ExamineAnew opens a folder read-only, even if it is open.
+func (c *Conn) ExamineAnew(name string) (Mailbox, error) {
 	return c.examined(name, c.Send(Atom("EXAMINE"), String(name)))
 }
 
