@@ -47,7 +47,7 @@ func someNames(dir string) ([]string, error) {
 	}
 	defer opened.Close()
 	names, err := opened.Readdirnames(1000)
-	if err == io.EOF {
+	if errors.Is(err, io.EOF) {
 		return nil, nil
 	}
 	return names, err
