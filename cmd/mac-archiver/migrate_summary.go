@@ -79,9 +79,12 @@ func (s *copySummary) writeCopies(w io.Writer) bool {
 }
 
 func (s *copySummary) writeNotes(w io.Writer) {
-	for _, note := range s.Notes {
-		where := messageMention{Folder: note.Folder, UID: note.UID, Location: note.Location}
-		fmt.Fprintf(w, "%s: %s\n  %s\n", note.Kind, where, terminal.Text(note.Reason))
+	for i, note := range s.Notes {
+		fmt.Fprintf(w, "%s: %s\n", note.Kind, messageMention{Folder: note.Folder, UID: note.UID, Location: note.Location})
+		// Messages in a row that share a reason have it once, below the last.
+		if i+1 == len(s.Notes) || s.Notes[i+1].Reason != note.Reason {
+			fmt.Fprintf(w, "  %s\n", terminal.Text(note.Reason))
+		}
 	}
 	if s.MoreNotes > 0 {
 		fmt.Fprintf(w, "and %d more: mac-archiver status\n", s.MoreNotes)
