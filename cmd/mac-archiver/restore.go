@@ -58,6 +58,7 @@ func (c *restoreCommand) execute(ctx context.Context, arguments []string) error 
 	if err != nil {
 		return err
 	}
+	holdMemory()
 	job := migrateJob{dir: c.archiveDir(), sharedStorage: c.run.sharedStorage, watch: c.showProgress}
 	if job.options, err = c.copy.options(reading); err != nil {
 		return err

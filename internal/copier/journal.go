@@ -130,15 +130,23 @@ func (l *lane) loadJournal(held []catalog.Ref, routes []int64) ([]catalog.Ref, e
 				if err != nil {
 					return nil, err
 				}
+				if entries == nil {
+					entries = make([]known, 0, len(held))
+				}
 				entries = append(entries, k)
 			}
 		}
 	}
 	l.journal.set(entries)
-	return slices.Clone(slices.DeleteFunc(held, func(ref catalog.Ref) bool {
+	unclaimed := slices.DeleteFunc(held, func(ref catalog.Ref) bool {
 		i, _ := slices.BinarySearch(l.listed, slotOf(ref))
 		return claimed[i]
-	})), nil
+	})
+	if len(unclaimed) < len(held)/2 {
+		// This lets go of the long list.
+		unclaimed = append([]catalog.Ref(nil), unclaimed...)
+	}
+	return unclaimed, nil
 }
 
 func (l *lane) summarise(entry catalog.Copy, hasCopy bool) (known, error) {

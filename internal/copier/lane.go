@@ -244,6 +244,7 @@ func (l *lane) finish(problem error) error {
 			l.saved.UnsettledFrom = 0
 		}
 	}
+	l.journal.entries, l.listed, l.strays = nil, nil, strays{}
 	if l.options.Verify && l.blocked == nil {
 		l.check(l.verify())
 	}
@@ -257,6 +258,5 @@ func (l *lane) finish(problem error) error {
 	}
 	l.tally.change(func(f *FolderReport) { f.Problem = l.saved.Problem })
 	l.complete = problem == nil && !l.unclean.Load() && len(l.unplaced) == 0
-	l.journal.entries, l.listed, l.strays = nil, nil, strays{}
 	return l.writer.SaveRoute(&l.saved)
 }

@@ -11,6 +11,8 @@ import (
 	"github.com/mac-archiver/mac-archiver/extract"
 )
 
+const verifyBatch = 5000
+
 // awaited is a journal entry whose copy is to be read back. Its id is 0 once that is done.
 type awaited struct {
 	slot slot
@@ -31,7 +33,18 @@ func (l *lane) verify() error {
 		if entry.At != (catalog.Ref{}) {
 			refs = append(refs, entry.At)
 		}
+		// A store on disk is gone through for every read, so it gets only one.
+		if len(all) == verifyBatch && l.box.Remote() {
+			if err := l.readBack(all, refs); err != nil {
+				return err
+			}
+			all, refs = all[:0], refs[:0]
+		}
 	}
+	return l.readBack(all, refs)
+}
+
+func (l *lane) readBack(all []awaited, refs []catalog.Ref) error {
 	slices.SortFunc(all, func(a, b awaited) int { return cmp.Compare(a.slot, b.slot) })
 	slices.SortFunc(refs, func(a, b catalog.Ref) int { return cmp.Compare(a.UID, b.UID) })
 	if err := l.box.Read(l.ctx, slices.Compact(refs), l.writer.NewSpool, func(held Held) error {
