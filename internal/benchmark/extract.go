@@ -64,12 +64,12 @@ func (b *bench) requireCounts(dir string, seen, kept int) error {
 		return err
 	}
 	var status struct {
-		Total catalog.Counts `json:"total"`
+		Totals catalog.Counts `json:"totals"`
 	}
 	if err := json.NewDecoder(strings.NewReader(output)).Decode(&status); err != nil {
 		return err
 	}
-	if c := status.Total; c.Seen != int64(seen) || c.Kept != int64(kept) {
+	if c := status.Totals; c.Seen != int64(seen) || c.Kept != int64(kept) {
 		return fmt.Errorf("the archive has seen %d messages and keeps %d, instead of %d and %d", c.Seen, c.Kept, seen, kept)
 	}
 	return nil
