@@ -6,6 +6,7 @@ import (
 	"path/filepath"
 
 	"github.com/mac-archiver/mac-archiver/catalog"
+	"github.com/mac-archiver/mac-archiver/codec"
 	"github.com/mac-archiver/mac-archiver/extract/internal/scan"
 )
 
@@ -25,6 +26,11 @@ func (r *Run) read(ctx context.Context, folderID int64, message Message) error {
 	})
 	if err != nil {
 		return err
+	}
+	for i := range finds {
+		if file := &finds[i].Mac; message.Doubt != "" && file.CRC != codec.CRCOK {
+			file.AddNote("No CRC vouches for this file, and its message is in doubt: " + message.Doubt)
+		}
 	}
 	reading := catalog.Reading{Message: message.row(folderID), Finds: finds}
 	for _, piece := range result.Pieces {

@@ -14,6 +14,7 @@ import (
 
 	"github.com/mac-archiver/mac-archiver/catalog"
 	"github.com/mac-archiver/mac-archiver/codec"
+	"github.com/mac-archiver/mac-archiver/codec/applefile"
 	"github.com/mac-archiver/mac-archiver/codec/binhex"
 	"github.com/mac-archiver/mac-archiver/extract"
 )
@@ -30,6 +31,7 @@ type mail struct {
 	flags   []string
 	year    int
 	failing bool
+	doubt   string
 }
 
 func (*mailbox) Address() string { return "test" }
@@ -81,7 +83,7 @@ func (m mail) offer(sink extract.Sink, folder extract.FolderSink, listing extrac
 	if _, err := body.Write([]byte(m.body)); err != nil {
 		return err
 	}
-	return folder.Deliver(extract.Message{Listing: listing, Body: body})
+	return folder.Deliver(extract.Message{Listing: listing, Body: body, Doubt: m.doubt})
 }
 
 const plain = "Subject: Lunch\r\n\r\nAt noon?\r\n"
@@ -237,6 +239,22 @@ func TestFolderPatterns(t *testing.T) {
 		}
 		if got := strings.Join(names, " "); got != want {
 			t.Errorf("%+v selects %s, want %s", filter, got, want)
+		}
+	}
+}
+
+func TestDoubtReachesTheFilesThatNoCRCVouchesFor(t *testing.T) {
+	single := bytes.NewBufferString("Content-Type: application/applefile\r\nContent-Transfer-Encoding: binary\r\n\r\n")
+	if err := applefile.EncodeSingle(single, &codec.File{Name: "Single"}, codec.Fork{}, codec.Fork{}); err != nil {
+		t.Fatal(err)
+	}
+	const doubt = "The server may have changed it."
+	dir := t.TempDir()
+	source := &mailbox{uidValidity: 1, messages: []mail{{body: single.String(), doubt: doubt}, {body: withFile(t, "BinHex"), doubt: doubt}}}
+	wantRun(t, dir, source, extract.Options{}, "2/0/0/0 kept 2 files 2/0")
+	for _, file := range filesIn(t, dir) {
+		if noted := strings.Contains(fmt.Sprint(file.Mac.Problems), doubt); noted != (file.Mac.Name == "Single") {
+			t.Errorf("%s: %v", file.Mac.Name, file.Mac.Problems)
 		}
 	}
 }
