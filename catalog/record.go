@@ -77,9 +77,18 @@ func (c *Counts) countMessage(m *Message) {
 	}
 }
 
+// messageAt asks for the id alone first: most messages are new, and a miss with all columns costs ten times as much.
 func (l *ledger) messageAt(folderID int64, ref Ref) (Message, error) {
-	return first(each(uncancelled, l, scanMessage, selectMessages+
-		" WHERE folder = ? AND messages.uid_validity = ? AND uid = ? AND messages.key = ?", folderID, ref.UIDValidity, ref.UID, ref.Key))
+	id, err := first(each(uncancelled, l, scanOne[int64],
+		"SELECT id FROM messages WHERE folder = ? AND uid_validity = ? AND uid = ? AND key = ?", folderID, ref.UIDValidity, ref.UID, ref.Key))
+	if err != nil || id == 0 {
+		return Message{}, err
+	}
+	return l.messageWithID(id)
+}
+
+func (l *ledger) messageWithID(id int64) (Message, error) {
+	return first(each(uncancelled, l, scanMessage, selectMessages+" WHERE messages.id = ?", id))
 }
 
 // earlierRecord finds the row that message continues. Its ID is 0 if there is none.
@@ -96,11 +105,15 @@ func (l *ledger) earlierRecord(message *Message) (Message, error) {
 	case earlier.State == Read || message.UIDValidity == 0:
 		return earlier, nil
 	}
-	renumbered, err := first(each(uncancelled, l, scanMessage, selectMessages+` WHERE messages.id = (SELECT min(id) FROM (
+	id, err := first(each(uncancelled, l, scanOne[int64], `SELECT coalesce(min(id), 0) FROM (
 		SELECT id FROM messages WHERE sha256 = ?1 AND folder = ?2 AND uid_validity < ?3 UNION ALL
-		SELECT id FROM messages WHERE sha256 = ?1 AND folder = ?2 AND uid_validity > ?3))`,
+		SELECT id FROM messages WHERE sha256 = ?1 AND folder = ?2 AND uid_validity > ?3)`,
 		string(message.Hash), message.FolderID, message.UIDValidity))
-	if err != nil || renumbered.ID == 0 {
+	if err != nil || id == 0 {
+		return earlier, err
+	}
+	renumbered, err := l.messageWithID(id)
+	if err != nil {
 		return earlier, err
 	}
 	return renumbered, l.retire(messagesTable, "id = ?", earlier.ID)

@@ -8,7 +8,6 @@ import (
 	"os"
 	"path/filepath"
 	"regexp"
-	"runtime/debug"
 	"slices"
 	"strings"
 	"unicode"
@@ -68,16 +67,6 @@ func (f *copyFlags) options(reading extract.Options) (copier.Options, error) {
 func isFolderName(name string) bool {
 	return utf8.ValidString(name) && !strings.ContainsFunc(name, unicode.IsControl) &&
 		!slices.ContainsFunc(strings.Split(name, "/"), func(level string) bool { return strings.TrimSpace(level) == "" })
-}
-
-// copyHeap is where the collector starts to work harder. Left alone, it lets the lists of a huge folder take twice their size.
-const copyHeap = 80 << 20
-
-// holdMemory is for a process that copies one account. GOMEMLIMIT overrides it.
-func holdMemory() {
-	if os.Getenv("GOMEMLIMIT") == "" {
-		debug.SetMemoryLimit(copyHeap)
-	}
 }
 
 // mappingError makes a --map for a folder that does not exist a usage error.

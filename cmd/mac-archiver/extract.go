@@ -57,6 +57,7 @@ func (c *extractCommand) execute(ctx context.Context, arguments []string) error 
 	if len(arguments) == 0 && (!options.Rescan || c.read.dryRun) {
 		return usagef("name a SOURCE: an imaps:// address, a file or folder, or - for standard input")
 	}
+	holdMemory()
 	job := extractJob{dir: c.archiveDir(), options: options, sharedStorage: c.run.sharedStorage, watch: c.showProgress}
 	var tar *tarResult
 	if c.tar != "" && !c.read.dryRun {

@@ -141,7 +141,9 @@ func (g *generator) prose(size int) string {
 			text.WriteByte(' ')
 		}
 	}
-	return text.String() + "Regards\r\n"
+	// Digits and exclamation marks make a server's search for pasted files work harder, as they do in real mail.
+	closings := []string{"Regards", "Yours", "Thanks!"}
+	return fmt.Sprintf("%s\r\n%s\r\nExtension %06d\r\n", &text, closings[g.IntN(len(closings))], g.IntN(1e6))
 }
 
 var attachmentKinds = []struct{ mediaType, extension, magic string }{
