@@ -63,6 +63,18 @@ func TestNoLostBracketMixesUpTheForks(t *testing.T) {
 	}
 }
 
+func TestEveryLostBracketIsDamage(t *testing.T) {
+	whole := expand(t, "[ directory D\n[directory E\n[ file F\n[ segment resource\n{r}]]\n[ segment data\n{d}]]]]]\n")
+	for at := 1; at < len(whole); at++ {
+		if whole[at] != '[' && whole[at] != ']' {
+			continue
+		}
+		if !slices.ContainsFunc(read(t, whole[:at]+whole[at+1:]), func(f codectest.Decoded) bool { return f.Damaged() }) {
+			t.Errorf("nothing is damaged without the bracket after %q", whole[:at])
+		}
+	}
+}
+
 func TestAnUnknownEncodingIsKeptAsText(t *testing.T) {
 	f := readN(t, 1, "[ file F\n[ data HEX\n4869\n21\n]]\n")[0]
 	f.WantDamage(t, `"data HEX" holds text that is not LZJU90`)

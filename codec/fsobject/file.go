@@ -5,6 +5,7 @@ import (
 	"cmp"
 	"fmt"
 	"io"
+	"slices"
 	"strings"
 
 	"github.com/mac-archiver/mac-archiver/codec"
@@ -88,6 +89,7 @@ func (r *fileReader) readSection(s section) {
 func (r *fileReader) readAttribute(s section, t token) {
 	f := r.file
 	r.add(f, s.prefix+t.keyword, t.value)
+	checkBracket(f, t)
 	if s.name != "" {
 		return
 	}
@@ -106,6 +108,14 @@ func (r *fileReader) readAttribute(s section, t token) {
 		f.Modified = readDate(f, t)
 	case "accessed":
 		f.Accessed = readDate(f, t)
+	}
+}
+
+// checkBracket finds an attribute that is the start of a section without its bracket. Where a blank followed
+// the bracket, that line passes for a continuation, and the first sign is the "*" of LZJU90.
+func checkBracket(f *codec.File, t token) {
+	if slices.Contains([]string{"directory", "entry", "file", "segment", "data", "*"}, t.keyword) {
+		f.AddDamage("A section has lost its opening bracket, so its data was not read as it should be.")
 	}
 }
 

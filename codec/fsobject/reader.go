@@ -192,6 +192,7 @@ func (r *Reader) seekFile() {
 			r.leaveDirectory()
 		default:
 			r.hold(t.keyword, t.value)
+			checkBracket(&r.loose, t)
 			r.directories[depth-1].attributes = append(r.directories[depth-1].attributes, t)
 		}
 	}
