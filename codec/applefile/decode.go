@@ -36,6 +36,7 @@ const (
 	descriptorSize = 12
 
 	maxEntries  = 1000
+	maxProblems = 16
 	freeOverlap = 1 << 20
 )
 
@@ -102,10 +103,20 @@ func Decode(r *io.SectionReader, forks codec.Forks) (*codec.File, error) {
 	if err := d.readEntries(table, forks); err != nil {
 		return nil, err
 	}
+	d.shortenProblems()
 	wire.AddFinderFields(d.file)
 	wire.NoteImplausibleDates(d.file)
 	d.file.DecodeText("")
 	return d.file, nil
+}
+
+// shortenProblems keeps a table of noise from giving a sentence for each of its entries.
+func (d *decoder) shortenProblems() {
+	const shown = 4
+	if all := d.file.Problems; len(all) > maxProblems {
+		rest := codec.Problem{Text: fmt.Sprintf("The entries have %d more faults.", len(all)-shown), Damage: d.file.Damaged()}
+		d.file.Problems = append(all[:shown], rest)
+	}
 }
 
 func (d *decoder) describeHeader(header []byte) {

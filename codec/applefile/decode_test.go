@@ -204,3 +204,14 @@ func FuzzDecode(f *testing.F) {
 		codectest.Equal(t, "name", again.Name, first.Name)
 	})
 }
+
+func TestATableOfNoiseGivesAFewSentences(t *testing.T) {
+	entries := make([]entry, 100)
+	for i := range entries {
+		entries[i] = entry{uint32(1000 + i), "x"}
+	}
+	content := layout{}.build(entries...)
+	f := decode(t, content[:len(content)-len(entries)])
+	f.WantDamage(t, "96 more faults")
+	codectest.Equal(t, "sentences", len(f.Problems), 5)
+}
