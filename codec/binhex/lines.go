@@ -205,6 +205,10 @@ func (l *lines) close(line, chars []byte, size int) {
 func (l *lines) opensAt(at int) bool { return l.finder != nil && l.finder.opens(l.in, at) }
 
 func (l *lines) opensAnother(line []byte) bool {
+	if l.finder == nil {
+		// A probe cannot probe. If it began at "as follows:", the colon below is the one that counts.
+		return l.taken == 0 && !l.midLine && bytes.IndexByte(line, ':') >= 0
+	}
 	for at, c := range line {
 		if c == ':' && l.opensAt(l.in.pos+at) {
 			return true
