@@ -52,6 +52,7 @@ type Scanner struct {
 	header     header
 	start, end int64
 	cutShort   bool
+	segments   int
 	written    int64
 }
 
@@ -119,6 +120,9 @@ func (s *Scanner) Span() (start, end int64) { return s.start, s.end }
 // CutShort reports whether the text of the last decoded file ended before its forks did.
 func (s *Scanner) CutShort() bool { return s.cutShort }
 
+// Interrupted reports whether other text stands within the [Scanner.Span] of the last decoded file.
+func (s *Scanner) Interrupted() bool { return s.segments > 1 }
+
 func (s *Scanner) readForks(forks codec.Forks) error {
 	if s.cutShort = !s.header.complete(); s.cutShort {
 		return nil
@@ -169,7 +173,7 @@ func (s *Scanner) finish() {
 	f, body := s.file, &s.space.body
 	surplus := body.drain()
 	l := &body.lines
-	s.end = l.end
+	s.end, s.segments = l.end, l.segments
 	if l.strays > 0 {
 		// A stray character that the CRCs do not mind cost nothing.
 		f.AddNote(fmt.Sprintf("The text has characters that are not BinHex: %d in all, the first on line %d of the file.", l.strays, l.firstStrayLine))

@@ -2,13 +2,17 @@ package convert_test
 
 import (
 	"context"
+	"encoding/base64"
 	"errors"
 	"io"
 	"os"
 	"regexp"
+	"slices"
 	"strings"
 	"testing"
 
+	"github.com/mac-archiver/mac-archiver/codec"
+	"github.com/mac-archiver/mac-archiver/codec/applefile"
 	"github.com/mac-archiver/mac-archiver/extract/convert"
 )
 
@@ -182,3 +186,36 @@ func TestLargeForksAndFailures(t *testing.T) {
 		expect(t, must(os.ReadDir(dir)))
 	}
 }
+
+func TestNoTextVanishes(t *testing.T) {
+	const words = "-- \nSent to the list, with thanks."
+	single := picture.encode(func(w io.Writer, f *codec.File) error { return applefile.EncodeSingle(w, f, fork(gif), fork("r")) })
+	uu := "begin 644 Logo\n"
+	for chunk := range slices.Chunk([]byte(single), 45) {
+		uu += string(rune(' '+len(chunk))) + uuAlphabet.EncodeToString(append(chunk, make([]byte, (3-len(chunk)%3)%3)...)) + "\n"
+	}
+	uu += "`\nend\n"
+	const uuLabel = "Content-Transfer-Encoding: x-uuencode\n"
+	hqx := strings.SplitAfter(macFile{name: "Long", data: hashOf("a") + hashOf("b") + hashOf("c")}.binHex(), "\n")
+	middle := len(hqx) - 3
+	const object = "[ file F\n[ data LZJU90\n* LZJU90\nAA++\n* 1 FC4841BC\n]]\n"
+	for name, message := range map[string]string{
+		"after base64":            picture.single() + "\n" + words,
+		"after a data half":       multipart("appledouble", picture.headerHalf(), picture.dataHalf()+"\n"+words),
+		"after encoded text":      encodedPart("text/plain", "Hello.\n"+picture.binHex()) + "\n" + words,
+		"after encoded BinHex":    encodedPart("text/plain", picture.binHex()) + "\n" + words,
+		"after a binary file":     "Content-Transfer-Encoding: binary\n" + part("application/applefile", single+"\n"+words),
+		"after the last boundary": picture.double() + words,
+		"before uuencode":         uuLabel + part("application/applefile", words+"\n"+uu),
+		"after uuencode":          uuLabel + part("application/applefile", uu+"\n"+words),
+		"between segments":        "\n" + strings.Join(hqx[:middle], "") + "--- end of part 1 ---\n" + words + "\n---\n" + strings.Join(hqx[middle:], ""),
+		"before an FS object":     part("file/fs", words+"\n"+object),
+		"after an FS object":      part("file/fs", object+words),
+	} {
+		if copied, result := converted(t, envelope+message); len(result.Converted) != 1 || !strings.Contains(copied, words) {
+			t.Errorf("%s: got %+v and\n%s", name, result, copied)
+		}
+	}
+}
+
+var uuAlphabet = base64.NewEncoding("`!\"#$%&'()*+,-./0123456789:;<=>?@ABCDEFGHIJKLMNOPQRSTUVWXYZ[\\]^_").WithPadding(base64.NoPadding)

@@ -83,7 +83,21 @@ func (c *conversion) note(find scan.Find) (err error) {
 	case find.Data == nil:
 		f.reason = NoDataFork
 	default:
-		f.attachment, err = c.newAttachment(find, f)
+		if f.attachment, err = c.newAttachment(find, f); err == nil {
+			err = c.spareContainer(f)
+		}
+	}
+	return err
+}
+
+// spareContainer keeps a multipart/appledouble that has text around its halves, such as a list's footer.
+func (c *conversion) spareContainer(f *file) error {
+	if f.container == nil {
+		return nil
+	}
+	blank, err := isBlank(joined(c.source, []mimetree.Range{f.container.Preamble, f.container.Epilogue}))
+	if !blank {
+		f.container = nil
 	}
 	return err
 }

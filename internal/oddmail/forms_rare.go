@@ -42,7 +42,9 @@ func winmail(attachments ...string) string {
 	return string(b)
 }
 
-func utf16LE(ascii string) string { return "\xff\xfe" + strings.Join(strings.Split(ascii, ""), "\x00") + "\x00" }
+func utf16LE(ascii string) string {
+	return "\xff\xfe" + strings.Join(strings.Split(ascii, ""), "\x00") + "\x00"
+}
 
 // hiddenForms hold a sound file where few would look.
 func hiddenForms() []Message {
@@ -96,6 +98,8 @@ func hiddenForms() []Message {
 		form("binhex-in-unlabelled-base64", part(binHexType, "", base64Lines(hqx)), inBinHex),
 		form("binhex-labelled-as-picture", mixed(encoded("image/jpeg", hqx)), inBinHex),
 		form("binhex-labelled-fs", mixed(part("file/fs", "", hqx)), inBinHex),
+		form("binhex-without-banner-after-colon", plain(text("As follows:")+chart.bareBinHex()), inBinHex),
+		form("binhex-after-lost-character", mixed(part(octetStream, "base64", base64Lines(strings.Repeat("words and words\r\n", 60) + hqx)[1:])), inBinHex.noted("lost or gained")),
 		form("binhex-right-after-header", text("Content-Type: "+binHexType)+chart.bareBinHex(), inBinHex),
 		form("binhex-in-plain-digest", plain(strings.Join([]string{enclosed(letter), enclosed(chart.binHexPart()), enclosed(mixed(ledger.double()))}, text("", strings.Repeat("-", 30), ""))),
 			inBinHex, ledger.as(codec.AppleDouble)),
@@ -136,6 +140,8 @@ func misleadingForms() []Message {
 		form("data-with-soft-breaks", withBase64(editLine(data, 0, func(line string) string { return line[:75] + "=" + eol + line[75:] })), inDouble.damaged("")),
 		form("data-goes-on-after-padding", withBase64(data+text("QUJD")), inDouble.damaged("more base64")),
 		form("data-pasted-and-cut", plain(header+eol+part(withName(octetStream, chart.name), "base64", firstLines(data, 5))), inDouble.damaged("cut short")),
+		form("forward-lost-a-character", mixed(part("message/rfc822", "base64", editLine(base64Lines(enclosed(mixed(chart.double()))), 1, func(line string) string { return line[1:] }))),
+			inDouble.damaged("lost or gained")),
 		form("header-sent-twice", halves(header, header), inDouble.damaged("data half is missing"), inDouble.damaged("data half is missing")),
 		form("single-swollen-by-crlf", mixed(part(appleFileType, "binary", swollen(ledger.single()))), ledger.as(codec.AppleSingle).damaged("CRLF")).exact(),
 		form("macbinary-swollen-by-crlf", mixed(part(octetStream, "binary", swollen(ledger.macBinary()))), ledger.as(codec.MacBinary).damaged("CRLF")).exact(),

@@ -68,7 +68,7 @@ func (s *binHexSearch) decodeFile(file *codec.File) error {
 			return err
 		}
 	}
-	find.File = *file
+	find.File, find.Buried = *file, s.scanner.Interrupted()
 	return s.emit(find, s.prose.excerpt(span, prose), s.prose.problems)
 }
 
@@ -83,7 +83,8 @@ func (s *binHexSearch) searchGap(end int64) error {
 			return err
 		}
 	}
-	if lost, err := holdsBinHexData(gap.body); !lost || err != nil {
+	const leastLines = 4
+	if lost, err := holdsBinHexData(gap.body, leastLines); !lost || err != nil {
 		return err
 	}
 	find := &Find{Unreadable: true, File: codec.File{Format: codec.BinHex, CRC: codec.CRCNone}}

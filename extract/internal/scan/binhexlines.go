@@ -79,9 +79,9 @@ func findBinHexLines(body *io.SectionReader, mayBeLast bool) (mimetree.Range, er
 // isWord matches a salutation such as "Bill:", all of whose letters happen to be in the alphabet.
 var isWord = regexp.MustCompile(`^[A-Z]?[a-z]{2,}:$`).Match
 
-// holdsBinHexData reports whether a text has several lines in a row that no drawing or table would be made of.
-func holdsBinHexData(body *io.SectionReader) (bool, error) {
-	const leastLines, leastWidth, leastVariety = 4, 60, 20
+// holdsBinHexData reports whether a text has leastLines lines in a row that no drawing or table would be made of.
+func holdsBinHexData(body *io.SectionReader, leastLines int) (bool, error) {
+	const leastWidth, leastVariety = 60, 20
 	input := lines.NewReader(body)
 	defer input.Close()
 	run := 0

@@ -90,15 +90,13 @@ func checkSwelling(find *Find, it *item, body *io.SectionReader, end int64) erro
 	if body.Size() <= end || !it.encoding.Verbatim() && it.encoding != transfer.QuotedPrintable {
 		return nil
 	}
-	if it.encoding == transfer.QuotedPrintable {
-		// Each escape that is broken on the way adds a byte.
-		surplus, err := headOf(io.NewSectionReader(body, end, body.Size()-end))
-		if err != nil {
-			return err
-		}
-		if len(bytes.Trim(surplus, "\r\n\x00")) > 0 {
-			find.File.AddDamage("The file is longer than its header says, and seems to have gained bytes on the way.")
-		}
+	surplus, err := headOf(io.NewSectionReader(body, end, body.Size()-end))
+	if err != nil {
+		return err
+	}
+	// The surplus may be a footer. In quoted-printable, each escape that is broken on the way adds a byte too.
+	if find.Buried = len(bytes.Trim(surplus, "\r\n\x00")) > 0; find.Buried && it.encoding == transfer.QuotedPrintable {
+		find.File.AddDamage("The file is longer than its header says, and seems to have gained bytes on the way.")
 	}
 	input := lines.NewReader(body)
 	defer input.Close()

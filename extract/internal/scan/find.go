@@ -24,7 +24,8 @@ type Find struct {
 	// Container is the message's multipart/appledouble whose only parts are the Places, or nil.
 	Container *mimetree.Entity
 	// Buried says that the Places hold more than the file, so they cannot be replaced by it:
-	// the file lies in an encoded forward, in markup, or in the data fork of another find.
+	// the file lies in an encoded forward, in markup, in the data fork of another find,
+	// or amid text that its decoder passed over.
 	Buried bool
 	// Sealed says that the file lies in signed or encrypted mail.
 	Sealed bool

@@ -1,8 +1,10 @@
 package scan
 
 import (
+	"cmp"
 	"errors"
 	"io"
+	"regexp"
 
 	"github.com/mac-archiver/mac-archiver/codec"
 	"github.com/mac-archiver/mac-archiver/codec/fsobject"
@@ -12,7 +14,8 @@ import (
 func (w *walker) decodeFS(it *item) error {
 	return w.withBody(it, func(body *io.SectionReader, problems []codec.Problem) error {
 		reader := fsobject.NewReader(io.NewSectionReader(body, 0, body.Size()))
-		var err error
+		alone, err := isOnlyFS(body)
+		it.buried = it.buried || !alone
 		for err == nil {
 			err = w.decodeFSFile(reader, it, problems)
 		}
@@ -28,6 +31,15 @@ func (w *walker) decodeFS(it *item) error {
 		return err
 	})
 }
+
+// isOnlyFS reports whether a text begins and ends as an FS object does.
+func isOnlyFS(body *io.SectionReader) (bool, error) {
+	head, headErr := headOf(body)
+	tail, tailErr := headOf(io.NewSectionReader(body, max(0, body.Size()-headSize), min(body.Size(), headSize)))
+	return fsobject.Detect(head) && lastBrackets.Match(tail), cmp.Or(headErr, tailErr)
+}
+
+var lastBrackets = regexp.MustCompile(`[\r\n][ \t]*\][\]\s]*$`)
 
 func (w *walker) decodeFSFile(reader *fsobject.Reader, it *item, problems []codec.Problem) error {
 	find, forks := w.newFind()

@@ -160,6 +160,8 @@ func (w *walker) unwrapBinHex(find *Find, header *item) error {
 	}
 	_, ours, ourErr := find.hashes()
 	_, theirs, theirErr := inner.hashes()
+	start, end := scanner.Span()
+	besideText := scanner.Interrupted() || find.Data.Size()-(end-start) > int64(len("\r\n\r\n"))
 	_, nextErr := scanner.Next()
 	if ours != "" && theirs != "" && ours != theirs || !errors.Is(nextErr, io.EOF) {
 		return errors.Join(ourErr, theirErr)
@@ -168,7 +170,7 @@ func (w *walker) unwrapBinHex(find *Find, header *item) error {
 	if ours == "" {
 		find.Resource, inner.Resource = inner.Resource, find.Resource
 	}
-	find.File.CRC = file.CRC
+	find.File.CRC, find.Buried = file.CRC, besideText
 	find.File.Problems = slices.DeleteFunc(find.File.Problems, func(p codec.Problem) bool { return p.Text == transportLineEnds || p.Text == unencodedHalf })
 	find.File.AddNote("The data half was the same file in BinHex, and was decoded.")
 	addProblems(&find.File, file.Problems)

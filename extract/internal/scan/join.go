@@ -272,6 +272,9 @@ func (j *joiner) emitChoice(c choice, contested *codec.Problem) error {
 	}
 	find := Find{File: codec.File{CRC: codec.CRCNone}, Buried: true}
 	if !j.isPartial {
+		if plain, err := j.isPlainlyBinHex(c); !plain || err != nil {
+			return err
+		}
 		find.File.Format = codec.BinHex
 	}
 	find.File.AddDamage(missing)

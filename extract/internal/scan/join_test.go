@@ -89,6 +89,12 @@ func TestAWholePartialWithoutAMacFileIsNoFind(t *testing.T) {
 	wantFinds(t, scanFolder(t, piece("2", "the end\n"), piece("1", "Subject: a letter\n\nthe start\n")), nil)
 }
 
+func TestTablesAndDrawingsUnderANumberedSubjectAreNoFind(t *testing.T) {
+	for _, line := range []string{strings.Repeat(`"1994",-12,`, 6), strings.Repeat("@@%%##**", 8), ":-):"} {
+		wantFinds(t, scanFolder(t, []byte("Subject: Report (2/2)\n\n"+strings.Repeat(line+"\n", 9))), nil)
+	}
+}
+
 func TestSubjectsThatNumberAPiece(t *testing.T) {
 	for subject, want := range map[string]bool{
 		"Stack.hqx (2/3)": true, "Stack [02/11]": true, "Stack part 2 of 3": true, "Stack, Part02/03": true, "Stack 2 of 3": true, "Stack part 2": true,

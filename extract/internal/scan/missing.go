@@ -2,6 +2,7 @@ package scan
 
 import (
 	"fmt"
+	"io"
 	"strconv"
 	"strings"
 )
@@ -28,6 +29,20 @@ func (j *joiner) missing(isDamaged bool) string {
 		return fmt.Sprintf("Pieces are missing: %s.", strings.Join(gaps, ", "))
 	}
 	return fmt.Sprintf("Pieces are missing: %s (of %d).", strings.Join(gaps, ", "), j.total)
+}
+
+// isPlainlyBinHex tells pieces that lack their start from a table or a drawing under a subject such as "Report (2/2)".
+func (j *joiner) isPlainlyBinHex(c choice) (plain bool, err error) {
+	const leastLines = 2
+	chosen := make([]Fragment, len(j.slots))
+	for i, s := range j.slots {
+		chosen[i] = s.variants[c[i]]
+	}
+	err = j.withText(chosen, func(text *io.SectionReader) (err error) {
+		plain, err = holdsBinHexData(text, leastLines)
+		return err
+	})
+	return plain, err
 }
 
 func appendGap(gaps []string, first, last int) []string {

@@ -139,13 +139,18 @@ func kindOf(it *item, head []byte) kind {
 }
 
 func isTextLike(head []byte) bool {
-	controls := 0
-	for _, c := range head {
+	// A line of base64 that lost a character leaves this much noise.
+	const garbledLine = 60
+	var controls, first, last int
+	for i, c := range head {
 		if c < ' ' && c != '\t' && c != '\n' && c != '\r' && c != '\f' && c != '\x1b' {
-			controls++
+			if controls++; controls == 1 {
+				first = i
+			}
+			last = i
 		}
 	}
-	return controls*32 <= len(head) && !bytes.HasPrefix(head, []byte("%PDF-"))
+	return (controls*32 <= len(head) || len(head) == headSize && last-first < garbledLine) && !bytes.HasPrefix(head, []byte("%PDF-"))
 }
 
 func firstLine(head []byte) []byte {

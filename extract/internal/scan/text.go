@@ -79,7 +79,7 @@ func (w *walker) decodeLeadingBinHex(it *item) error {
 	if err := search(0, start); err != nil {
 		return err
 	}
-	find.File = *file
+	find.File, find.Buried = *file, scanner.Interrupted()
 	if err := w.emit(find, it.excerpt(mimetree.Range{Start: start, End: end}, prose), it.problems); err != nil {
 		return err
 	}

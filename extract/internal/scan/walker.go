@@ -109,7 +109,7 @@ func (w *walker) spoolBody(it *item) (*catalog.Spool, transfer.Report, error) {
 		_ = spool.Close() // The first error is the one to report.
 		return nil, report, err
 	}
-	if it.beneath == transfer.Identity {
+	if it.buried = it.buried || report.LeftOut; it.beneath == transfer.Identity {
 		return spool, report, nil
 	}
 	defer spool.Close()

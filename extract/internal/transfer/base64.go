@@ -3,8 +3,12 @@ package transfer
 import (
 	"bytes"
 	"encoding/base64"
+	"io"
+	"slices"
 	"strings"
+	"sync"
 
+	"github.com/mac-archiver/mac-archiver/codec"
 	"github.com/mac-archiver/mac-archiver/extract/internal/lines"
 )
 
@@ -45,6 +49,20 @@ type base64Decoder struct {
 	uneven bool
 	// spareBits says that the last group has bits set beyond its bytes.
 	spareBits bool
+	// oddLines counts the lines amid the data that differ from the first. lacksGroups says that the last of them
+	// had whole groups, and a full line after it.
+	oddLines    int
+	lacksGroups bool
+	// endsMisaligned reports whether the data goes wrong if its lines are simply joined. It is nil in that trial.
+	endsMisaligned func() bool
+}
+
+func newBase64Decoder(out *output, source *io.SectionReader) *base64Decoder {
+	return &base64Decoder{output: out, endsMisaligned: sync.OnceValue(func() bool {
+		trial := &base64Decoder{output: new(output)}
+		_, out.err = decodeLines(io.Discard, source, trial, trial.output, lines.MaxText)
+		return slices.Contains(trial.Problems, codec.Problem{Text: misaligned, Damage: true})
+	})}
 }
 
 func (d *base64Decoder) decode(line lines.Line) bool {
@@ -75,7 +93,7 @@ func (d *base64Decoder) decode(line lines.Line) bool {
 	default:
 		d.note(textLeftOut)
 	}
-	d.text = true
+	d.text, d.LeftOut = true, true
 	return !d.padded || d.restarted || !d.gap && !isRule(text)
 }
 
@@ -145,6 +163,11 @@ func (d *base64Decoder) decodeIrregular(text []byte, c census, continued bool) {
 	if d.latest != d.width && !d.padded && !continued {
 		d.uneven = d.uneven || d.latest%4 != d.width%4
 		d.note("The lines of the base64 data differ in length.")
+		d.oddLines++
+		d.lacksGroups = c.valid == d.width && d.width >= fullLine && d.latest%4 == 0 && d.latest%d.width != 0
+	}
+	if !continued {
+		d.realign(c.valid)
 	}
 	if d.width == 0 {
 		d.width, d.spaced = c.valid, c.blank > 0 && c.foreign == 0
@@ -160,6 +183,23 @@ func (d *base64Decoder) decodeIrregular(text []byte, c census, continued bool) {
 			text = text[1:]
 		}
 	}
+}
+
+// realign starts a full line on a new group after a line that lost or gained characters.
+// Otherwise all that follows would be noise, and a file in it could not be found.
+func (d *base64Decoder) realign(length int) {
+	if d.pending == 0 || d.latest%4 == 0 || length%4 != 0 || length < fullLine {
+		return
+	}
+	// A line that is far from full may only have been wrapped again.
+	if nearlyFull := max(d.latest-length, length-d.latest) < 4; !nearlyFull && (d.endsMisaligned == nil || !d.endsMisaligned()) {
+		return
+	}
+	d.damage(misaligned)
+	for d.latest < length && d.pending > 0 {
+		d.decodeCharacter('A')
+	}
+	d.pending, d.width = 0, length
 }
 
 // decodeGroups takes whole groups of four for as long as they come, and returns the rest.
@@ -220,6 +260,10 @@ func (d *base64Decoder) checkPadding() {
 }
 
 func (d *base64Decoder) finish() {
+	// An encoder that works in blocks leaves short lines again and again.
+	if d.oddLines == 1 && d.lacksGroups && !d.restarted {
+		d.damage("One line amid the base64 data has another length than the rest, so it may have lost or gained characters.")
+	}
 	d.FullLine = d.endsInFullLine()
 	// A cut does not leave a blank line behind it.
 	settled := d.gap && !d.text && d.pending == 0 && d.latest > 0 && !d.FullLine

@@ -84,6 +84,8 @@ type Report struct {
 	FullLine bool
 	// LineEnds says that the output holds line ends of the mail itself, which any server may have rewritten.
 	LineEnds bool
+	// LeftOut says that the source has text beside the data, such as a list's footer.
+	LeftOut bool
 }
 
 func (r *Report) note(text string)   { r.add(codec.Problem{Text: text}) }
@@ -125,6 +127,8 @@ func Head(source *io.SectionReader, encoding Encoding, n int) ([]byte, error) {
 type output struct {
 	Report
 	bytes []byte
+	// err is from a decoder's own reading of the source.
+	err error
 }
 
 // lineDecoder is an encoding that is read line by line.
@@ -146,7 +150,7 @@ func decode(w io.Writer, source *io.SectionReader, encoding Encoding, batch int)
 	var decoder lineDecoder
 	switch encoding {
 	case Base64:
-		decoder = &base64Decoder{output: out}
+		decoder = newBase64Decoder(out, source)
 	case QuotedPrintable:
 		decoder = &quotedDecoder{output: out}
 	case UUEncode:
@@ -168,19 +172,26 @@ func decode(w io.Writer, source *io.SectionReader, encoding Encoding, batch int)
 	default:
 		return copyVerbatim(w, source, storage[:batch])
 	}
+	return decodeLines(w, source, decoder, out, batch)
+}
+
+func decodeLines(w io.Writer, source *io.SectionReader, decoder lineDecoder, out *output, batch int) (Report, error) {
 	input := lines.NewReader(source)
 	defer input.Close()
 	for line, more := input.Next(); more && decoder.decode(line); line, more = input.Next() {
 		if len(out.bytes) >= batch {
 			if _, err := w.Write(out.bytes); err != nil {
-				return out.Report, err
+				return out.Report, cmp.Or(out.err, err)
 			}
 			out.bytes = out.bytes[:0]
 		}
 	}
+	for line, more := input.Next(); more && !out.LeftOut; line, more = input.Next() {
+		out.LeftOut = !line.Blank()
+	}
 	decoder.finish()
 	_, err := w.Write(out.bytes)
-	return out.Report, cmp.Or(input.Err(), err)
+	return out.Report, cmp.Or(out.err, input.Err(), err)
 }
 
 func copyVerbatim(w io.Writer, source *io.SectionReader, block []byte) (report Report, err error) {

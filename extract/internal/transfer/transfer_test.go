@@ -123,3 +123,29 @@ func FuzzRoundTrip(f *testing.F) {
 		}
 	})
 }
+
+func TestALineOfTheWrongLength(t *testing.T) {
+	const line, plain = "QUJDREVGR0hJSktMTU5PUFFSU1RVVldYWVphYmNkZWZnaGlqa2xtbm9wcXJzdHV2", "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuv"
+	for _, c := range []struct {
+		name    string
+		before  []string
+		verdict string
+	}{
+		{"first line lost one", []string{line[1:]}, "damaged"},
+		{"lost one", []string{line, line[1:]}, "damaged"},
+		{"lost thirty", []string{line, line[30:]}, "damaged"},
+		{"lost a group", []string{line, line[4:]}, "damaged"},
+		{"gained one", []string{line, "x" + line}, "damaged"},
+		{"lost one and gained one", []string{line, line[1:], line, "x" + line}, "damaged"},
+		{"broken near its start", []string{line, line[:1], line[1:]}, "noted"},
+		{"broken in two", []string{line, line[:9], line[9:]}, "noted"},
+		{"two run together", []string{line, line + line}, "noted"},
+		{"wrapped again", []string{line, line[:9], line[9:] + line[:9], line[9:]}, "noted"},
+		{"encoded in blocks", []string{line, line[:8], line, line[:8]}, "noted"},
+	} {
+		got, verdict := decoded(t, strings.Join(append(c.before, line, line, "IQ=="), "\n"), Base64)
+		if !strings.HasSuffix(got, plain+plain+"!") || verdict != c.verdict {
+			t.Errorf("%s: got %q, %s", c.name, got, verdict)
+		}
+	}
+}

@@ -83,6 +83,7 @@ func (d *uuDecoder) decode(line lines.Line) bool {
 			return true
 		}
 		if count, wanted := uuLengths(line.Text); count != uuFullLine || len(line.Text)-1 != wanted || !isUUText(line.Text) {
+			d.LeftOut = d.LeftOut || !line.Blank()
 			return true
 		}
 		d.begun = true
