@@ -47,7 +47,8 @@ func rowsOfRun(ctx context.Context, db querier, t table, run int64) iter.Seq2[se
 				return
 			}
 		}
-		for ; more && yield(old, oldErr); old, oldErr, more = next() {
+		for more && yield(old, oldErr) {
+			old, oldErr, more = next()
 		}
 	}
 }

@@ -16,7 +16,7 @@ func (f *Find) fingerprint() fingerprint {
 		_, _ = fmt.Fprintln(digest, len(text), text)
 	}
 	for _, e := range f.Entries {
-		_, _ = fmt.Fprintln(digest, e.Number, e.Size, e.Hash, e.Bytes)
+		_, _ = fmt.Fprintf(digest, "%d %d %s %x\n", e.Number, e.Size, e.Hash, e.Bytes)
 	}
 	for _, r := range f.Resources {
 		_, _ = fmt.Fprintf(digest, "%q %d %q %d\n", r.Type, r.ID, r.Name, r.Size)
