@@ -1,14 +1,25 @@
 package extract
 
-import "github.com/mac-archiver/mac-archiver/extract/internal/scan"
+import (
+	"bytes"
+	"context"
+	"errors"
+	"io"
 
-// LooksLikeMacFile reports whether a MIME part or a file that begins with head is a Mac file or half of one.
-// Head should have 1,024 bytes or all there are, still in the named transfer encoding ("" for none).
-// Size is that of the whole, or -1 if it is not known.
-//
-// It judges the beginning alone: text for which it is false can still have a file pasted further down.
-func LooksLikeMacFile(head []byte, transferEncoding string, size int64) bool {
-	return scan.IsEncodedMacHead(head, transferEncoding, size)
+	"github.com/mac-archiver/mac-archiver/catalog"
+	"github.com/mac-archiver/mac-archiver/extract/internal/scan"
+)
+
+var errFound = errors.New("found")
+
+// MayHoldMacFile reports whether a run would find a Mac file, or a piece of one, in a small message.
+// It errs towards true.
+func MayHoldMacFile(ctx context.Context, message []byte) bool {
+	result, err := scan.Message(ctx, io.NewSectionReader(bytes.NewReader(message), 0, int64(len(message))), scan.Options{
+		NewSpool: func() *catalog.Spool { return catalog.NewSpool("") },
+		Found:    func(scan.Find) error { return errFound },
+	})
+	return err != nil || len(result.Pieces) > 0
 }
 
 // LooksLikeMacName reports whether a file name is one that Mac files travel under, such as "Stack.hqx" or "._Letter".

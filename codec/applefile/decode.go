@@ -115,7 +115,7 @@ func (d *decoder) shortenProblems() {
 	const shown = 4
 	if all := d.file.Problems; len(all) > maxProblems {
 		rest := codec.Problem{Text: fmt.Sprintf("The entries have %d more faults.", len(all)-shown), Damage: d.file.Damaged()}
-		d.file.Problems = append(all[:shown], rest)
+		d.file.Problems = append(d.file.Problems[:shown], rest)
 	}
 }
 

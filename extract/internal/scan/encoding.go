@@ -96,7 +96,7 @@ func isBase64MacFile(raw []byte) bool {
 	if !transfer.IsBase64Line(firstLine(raw)) {
 		return false
 	}
-	return IsMacHead(decodeHead(raw, transfer.Base64), -1)
+	return isMacHead(decodeHead(raw, transfer.Base64), -1)
 }
 
 // uuEncoding decides whether a part labelled as uuencoded is one file, or text with several or none in it.

@@ -34,7 +34,6 @@ func FuzzMessage(f *testing.F) {
 			}
 		}
 		checkFinds(t, scanBare(t, "file", raw))
-		IsEncodedMacHead(raw[:min(len(raw), 1024)], "base64", -1)
 	})
 }
 

@@ -148,7 +148,7 @@ var mailHeader = regexp.MustCompile(`^(?:From |[A-Z][A-Za-z-]+: )`)
 func (s *splitter) bareBase64(line lines.Line) error {
 	const sample = 4 * headSize
 	head, err := transfer.Head(io.NewSectionReader(s.text.body, line.Start, min(sample, s.text.body.Size()-line.Start)), transfer.Base64, 2*headSize)
-	if err != nil || !mailHeader.Match(head[:min(len(head), denseLine)]) && !IsMacHead(head, -1) {
+	if err != nil || !mailHeader.Match(head[:min(len(head), denseLine)]) && !isMacHead(head, -1) {
 		return err
 	}
 	s.input.MoveTo(line.Start)

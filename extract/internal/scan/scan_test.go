@@ -88,19 +88,7 @@ func TestTheHeaderIsDecoded(t *testing.T) {
 	}
 }
 
-func TestScreeningKnowsTheStartOfEveryWholeFile(t *testing.T) {
-	for _, form := range soundForms() {
-		for _, f := range scanFolder(t, form.Raw) {
-			place := f.Places[0]
-			body := form.Raw[place.Entity.Body.Start:place.Entity.Body.End]
-			if place.Span == nil && !f.Buried && !IsEncodedMacHead(body[:min(len(body), 1024)], place.Entity.Encoding, int64(len(body))) {
-				t.Errorf("%s is not recognised", form.Name)
-			}
-		}
-	}
-	if IsEncodedMacHead([]byte(base64Noise(t, 700)), "base64", -1) || IsEncodedMacHead([]byte("Dear all,\n"), "", 10) {
-		t.Error("an ordinary part passes for a Mac file")
-	}
+func TestScreeningKnowsNamesAndSubjects(t *testing.T) {
 	for name, want := range map[string]bool{"a.HQX": true, "dir/._a": true, "%a": true, "a.rsrc": true, "a.jpg": false, "%": false, "": false} {
 		if IsMacName(name) != want {
 			t.Errorf("IsMacName(%q) is not %v", name, want)

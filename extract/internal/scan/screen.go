@@ -12,8 +12,8 @@ import (
 	"github.com/mac-archiver/mac-archiver/extract/internal/transfer"
 )
 
-// IsMacHead reports whether a file that begins with head is a Mac file. A size of -1 is unknown.
-func IsMacHead(head []byte, size int64) bool {
+// isMacHead reports whether a file that begins with head is a Mac file. A size of -1 is unknown.
+func isMacHead(head []byte, size int64) bool {
 	if _, isApple := applefile.Detect(head); isApple || macbinary.Detect(head, size) {
 		return true
 	}
@@ -26,18 +26,6 @@ func IsMacHead(head []byte, size int64) bool {
 	scanner := binhex.NewScanner(bytes.NewReader(head))
 	_, err := scanner.Next()
 	return err == nil
-}
-
-// IsEncodedMacHead is IsMacHead for bytes that are still in a transfer encoding, whether or not its label is right.
-func IsEncodedMacHead(head []byte, label string, size int64) bool {
-	encoding := transfer.Parse(label)
-	if !encoding.Verbatim() {
-		size = -1
-	}
-	if IsMacHead(head, size) || isBase64MacFile(head) || IsMacHead(decodeHead(head, transfer.UUEncode), -1) {
-		return true
-	}
-	return !encoding.Verbatim() && IsMacHead(decodeHead(head, encoding), -1)
 }
 
 func decodeHead(raw []byte, encoding transfer.Encoding) []byte {
