@@ -145,6 +145,7 @@ func misleadingForms() []Message {
 		form("header-sent-twice", halves(header, header), inDouble.damaged("data half is missing"), inDouble.damaged("data half is missing")),
 		form("single-swollen-by-crlf", mixed(part(appleFileType, "binary", swollen(ledger.single()))), ledger.as(codec.AppleSingle).damaged("CRLF")).exact(),
 		form("macbinary-swollen-by-crlf", mixed(part(octetStream, "binary", swollen(ledger.macBinary()))), ledger.as(codec.MacBinary).damaged("CRLF")).exact(),
+		form("data-swollen-by-crlf", withData(part(octetStream, "binary", swollen("\x00\x00\n"+string(chart.data)))), inDouble.damaged("CRLF")).exact(),
 		form("single-without-its-nuls", mixed(part(octetStream, "binary", strings.ReplaceAll(chart.single(), "\x00", "\x80"))), unreadable(codec.AppleSingle, "", "NUL")),
 		form("uuencoded-line-too-long", pasted(editLine(uuencoded("chart", chart.single()), 9, func(line string) string { return line[:9] + "!" + line[9:] })),
 			chart.as(codec.AppleSingle).damaged("too long")),

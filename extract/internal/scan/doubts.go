@@ -49,7 +49,27 @@ func judgeDataHalf(find *Find, data *item, report transfer.Report) error {
 		file.AddNote(transportLineEnds)
 		return nil
 	}
+	if report.LineEnds && !data.companion && data.content.MD5 == "" && file.Finder.Type() != "TEXT" {
+		return checkBinaryHalf(find)
+	}
 	return checkMD5(find, data.content.MD5)
+}
+
+// checkBinaryHalf finds a data half in which each LF was made a CRLF: it is no text, yet has no LF alone.
+func checkBinaryHalf(find *Find) error {
+	input := lines.NewReader(find.Data.Reader())
+	defer input.Close()
+	var hasNUL, hasCRLF bool
+	for line, more := input.Next(); more; line, more = input.Next() {
+		if line.Break == "\n" {
+			return nil
+		}
+		hasNUL, hasCRLF = hasNUL || bytes.IndexByte(line.Text, 0) >= 0, hasCRLF || line.Break == "\r\n"
+	}
+	if hasNUL && hasCRLF {
+		find.File.AddDamage("The data half was sent as binary, and seems to have had each LF turned into CRLF on the way.")
+	}
+	return input.Err()
 }
 
 // checkMD5 holds the data fork to a Content-MD5 field (RFC 1864), if that is well formed.

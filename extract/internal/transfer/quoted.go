@@ -42,7 +42,14 @@ func (d *quotedDecoder) decode(line lines.Line) bool {
 	return true
 }
 
-func (d *quotedDecoder) finish() { d.decodeLine(d.held, "") }
+func (d *quotedDecoder) finish() {
+	// Kept as text, half an escape would make up for the bytes that were cut off.
+	if len(d.held) == 2 && d.held[0] == '=' && hexValues[d.held[1]] != notHex {
+		d.damage("The quoted-printable data is cut short in the middle of an escape.")
+		return
+	}
+	d.decodeLine(d.held, "")
+}
 
 func (d *quotedDecoder) decodeLine(text []byte, lineEnd string) {
 	trimmed := lines.TrimEnd(text)

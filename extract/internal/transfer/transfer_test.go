@@ -45,6 +45,7 @@ var examples = []struct {
 	{Base64, "QUJD\nRU=", "ABCE", "damaged"},
 	{QuotedPrintable, "a=3Db=\r\n=8e\x00=\rc\n", "a=b\x8e\x00c\n", "sound"},
 	{QuotedPrintable, "a=Z \n", "a=Z\n", "noted"},
+	{QuotedPrintable, "a=D", "a", "damaged"},
 	{UUEncode, "text\nbegin 644 a\n#04)#\n`\nend\ntext", "ABC", "sound"},
 	{UUEncode, "begin 644 a\n#00\n\nend\n", "A\x00\x00", "noted"},
 	{UUEncode, "begin 644 a\n#04)#\n", "ABC", "damaged"},
