@@ -3,6 +3,7 @@ package main
 import (
 	"context"
 	"errors"
+	"log/slog"
 
 	"github.com/spf13/cobra"
 
@@ -127,6 +128,10 @@ func (j migrateJob) copy(ctx context.Context, writer *catalog.Writer, run *extra
 	}
 	err := errors.Join(mappingError(c.Copy(ctx, run, sources...)), j.dest.Close())
 	summary.Report, summary.Verified = c.Report(), j.options.Verify
+	// With --quiet there may be no summary, and no message is altered without a word.
+	if log := j.options.Extract.Log; summary.Total.Repaired > 0 && !log.Enabled(ctx, slog.LevelInfo) {
+		log.Warn("some copies differ from their originals; status gives the reasons", "repaired", summary.Total.Repaired)
+	}
 	return supersede(problemsError(
 		tally{summary.Total.NotCopied, "message", " not copied"}, tally{summary.Total.Different, "message", " different when read back"},
 		tally{summary.Incomplete, "folder", " not copied to the end"}), err)

@@ -97,24 +97,19 @@ type transfer struct {
 }
 
 // do returns the destination's layout as it is afterwards.
-func (t *transfer) do(layout Layout) (_ Layout, err error) {
-	selected := t.options.Extract.Filter.Folders(t.source.folders)
-	if t.run != nil {
-		if selected, err = t.run.SelectFolders(t.ctx, t.source); err != nil {
-			return layout, err
-		}
+func (t *transfer) do(layout Layout) (Layout, error) {
+	selected, err := t.selectFolders()
+	if err != nil {
+		return layout, err
 	}
 	t.routes = plan(selected, t.source.folders, layout, t.options.Mapping)
 	if err := createTargets(t.ctx, t.destination, t.routes, layout); err != nil {
 		return layout, err
 	}
-	for _, sentence := range merges(t.routes) {
-		t.log.Warn("folders are merged", "reason", sentence)
-		t.ledger.warn(sentence)
-	}
 	if err := t.loadRoutes(); err != nil {
 		return layout, err
 	}
+	t.warnOfPlan()
 	changed := false
 	for _, round := range rounds(t.routes) {
 		round = slices.DeleteFunc(round, func(r *route) bool {
@@ -128,13 +123,21 @@ func (t *transfer) do(layout Layout) (_ Layout, err error) {
 			}
 		}
 	}
-	if !changed {
-		return layout, nil
+	if err := t.warnOfUnconverted(); err != nil || !changed {
+		return layout, err
 	}
 	if layout, err = t.destination.Layout(t.ctx); err != nil {
 		return layout, err
 	}
 	return layout, t.saveCheckpoints(layout)
+}
+
+func (t *transfer) selectFolders() ([]extract.Folder, error) {
+	if t.run != nil {
+		return t.run.SelectFolders(t.ctx, t.source)
+	}
+	t.warnOfUnmatched()
+	return t.options.Extract.Filter.Folders(t.source.folders), nil
 }
 
 // loadRoutes ties the plan to the journal.
@@ -153,7 +156,7 @@ func (t *transfer) loadRoutes() error {
 			Address: t.source.Address(), Folder: r.from.Name(), DestinationFolder: name, Problem: "This run did not reach its end.",
 		})
 		if i := slices.IndexFunc(byTarget[name], func(s catalog.Route) bool { return s.FolderKey == r.from.Key }); i >= 0 {
-			r.saved = byTarget[name][i]
+			r.saved, r.journalled = byTarget[name][i], true
 			continue
 		}
 		r.saved = catalog.Route{
@@ -207,7 +210,7 @@ func (t *transfer) checkpoint(r *route, target extract.Folder) string {
 
 // skip reports a route as it was, if nothing has changed at either end.
 func (t *transfer) skip(r *route) bool {
-	if t.options.Verify || r.saved.Checkpoint == "" || r.saved.Checkpoint != t.checkpoint(r, r.target) {
+	if t.options.Verify || t.options.Extract.Rescan || r.saved.Checkpoint == "" || r.saved.Checkpoint != t.checkpoint(r, r.target) {
 		return false
 	}
 	r.tally.change(func(f *FolderReport) {

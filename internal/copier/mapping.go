@@ -88,6 +88,18 @@ func (m Mapping) target(folder extract.Folder, all []extract.Folder, layout Layo
 	return layout.fit(slices.Concat(start, folder.Path[replaced:]))
 }
 
+// receives reports whether a folder of the destination is in a place that the mapping sends mail to,
+// and is not renamed by a name that is at least as exact.
+func (m Mapping) receives(folder extract.Folder, layout Layout) bool {
+	places, renamed := []string{m.Under}, 0
+	for _, rename := range m.Renames {
+		places, renamed = append(places, rename.New), max(renamed, levelsNamed(folder, rename.Old))
+	}
+	return slices.ContainsFunc(places, func(place string) bool {
+		return place != "" && levelsNamed(folder, strings.Join(layout.fit(strings.Split(place, "/")), "/")) > renamed
+	})
+}
+
 // specialUse finds the innermost special folder that is or holds folder, and the destination's own for that use.
 func specialUse(folder extract.Folder, all []extract.Folder, layout Layout) (replaced int, start []string) {
 	for _, outer := range all {

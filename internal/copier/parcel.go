@@ -172,9 +172,9 @@ func (l *lane) arrive(p *parcel) error {
 	}
 	reasons := p.changes
 	for _, left := range p.unconverted {
-		reason := fmt.Sprintf("The Mac file '%s' in part %s stays as it is: %s.", left.Name, left.Part, left.Reason)
+		reason := fmt.Sprintf("The Mac file '%s' in part %s %s: %s.", left.Name, left.Part, staysAsItIs, left.Reason)
 		if left.Name == "" {
-			reason = fmt.Sprintf("The message stays as it is: %s.", left.Reason)
+			reason = fmt.Sprintf("The message %s: %s.", staysAsItIs, left.Reason)
 		}
 		l.note(p, kindUnconverted, reason)
 		reasons = append(reasons, reason)

@@ -18,6 +18,8 @@ type route struct {
 	// refusal says why the target could not be created.
 	refusal error
 	saved   catalog.Route
+	// journalled says that an earlier run took this route.
+	journalled bool
 	// siblings are the journal's routes of the source's other folders to the same target.
 	siblings []int64
 	// unsettledFrom is the lowest of the marks that earlier runs left on the target.
@@ -33,6 +35,8 @@ type route struct {
 type listed struct {
 	extract.Source
 	folders []extract.Folder
+	// warnings name the folders that are passed over.
+	warnings []string
 }
 
 func (l listed) Folders(context.Context) ([]extract.Folder, error) { return l.folders, nil }
@@ -52,14 +56,34 @@ func listAll(ctx context.Context, sources []extract.Source, destination Destinat
 		for _, source := range sources {
 			folders, err := source.Folders(ctx)
 			if err != nil {
-				return err
+				return fmt.Errorf("reading %s: %w", source.Address(), err)
 			}
-			lists, all = append(lists, listed{source, folders}), append(all, folders...)
+			lists, all = append(lists, listed{Source: source, folders: folders}), append(all, folders...)
 		}
 		return mapping.check(all)
 	})
 	err := group.Wait()
+	for i, list := range lists {
+		if _, restoring := list.Source.(*archived); !restoring && list.Address() == destination.Address() {
+			lists[i].leaveTargets(mapping, layout)
+		}
+	}
 	return lists, layout, err
+}
+
+// leaveTargets keeps a copy within one account from copying its own copies, one level deeper with every run.
+func (l *listed) leaveTargets(mapping Mapping, layout Layout) {
+	var names []string
+	l.folders = slices.DeleteFunc(slices.Clone(l.folders), func(folder extract.Folder) bool {
+		receives := mapping.receives(folder, layout)
+		if receives {
+			names = append(names, folder.Name())
+		}
+		return receives
+	})
+	if names != nil {
+		l.warnings = append(l.warnings, "the copies go into "+quoted(names)+", so nothing is copied from there")
+	}
 }
 
 // plan maps the selected folders. A target that exists has its Key.

@@ -2,6 +2,7 @@ package copier
 
 import (
 	"context"
+	"slices"
 
 	"github.com/mac-archiver/mac-archiver/extract"
 )
@@ -53,7 +54,7 @@ func NewPreview(ctx context.Context, sources []extract.Source, destination Desti
 					quoted([]string{r.from.Name()})+" shows all mail; only what no other folder holds is copied from it")
 			}
 		}
-		preview.Warnings = append(preview.Warnings, merges(routes)...)
+		preview.Warnings = slices.Concat(preview.Warnings, source.warnings, merges(routes))
 		for _, names := range lookAlikes(routes, layout) {
 			preview.Warnings = append(preview.Warnings,
 				quoted(names)+" go into one folder if the destination ignores case; --map keeps them apart")

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"strings"
 	"time"
 
 	"github.com/mac-archiver/mac-archiver/catalog"
@@ -91,7 +92,12 @@ func (l *lane) judge(id int64, held *Held) error {
 	if reason != "" {
 		l.tally.note(kind, entry.Ref, "", reason)
 	}
-	return nil
+	if kind != kindDifferent || held == nil || strings.Contains(entry.Reason, reason) {
+		return nil
+	}
+	// Otherwise status and the report would go on showing a sound copy.
+	entry.Outcome, entry.Reason = catalog.Repaired, strings.TrimSpace(entry.Reason+" "+reason)
+	return l.writer.SaveCopy(&entry)
 }
 
 // compare returns no kind for a copy that is identical.

@@ -62,7 +62,10 @@ func TestMigrateConverts(t *testing.T) {
 		}
 	}
 
-	u.copy(0, migrate...).requireCounts(t, copier.Counts{Present: 60})
+	again := u.copy(0, migrate...)
+	if again.requireCounts(t, copier.Counts{Present: 60}); len(result.Warnings)+len(again.Warnings) > 0 {
+		t.Errorf("warnings %q and %q", result.Warnings, again.Warnings)
+	}
 	u.copy(0, append(migrate, "--archive", "second")...).requireCounts(t, copier.Counts{Present: 60})
 	u.copy(0, append(migrate[:3:3], "--archive", "third")...).requireCounts(t, copier.Counts{Present: 60})
 	requireSameMessages(t, "INBOX", copies, messagesOf(t, dest, "INBOX"))
