@@ -109,9 +109,13 @@ func (c *restoreCommand) choose(ctx context.Context, archive *catalog.Archive) (
 	if err != nil {
 		return nil, err
 	}
-	addresses := addressesOf(all)
+	folders, err := archive.Folders(ctx)
+	if err != nil {
+		return nil, err
+	}
+	addresses, owners := addressesOf(all), ownersOf(folders)
 	list := "\n  " + strings.Join(addresses, "\n  ")
-	if len(c.sources) == 0 && len(usersOf(addresses)) > 1 {
+	if len(c.sources) == 0 && owners.several(addresses) {
 		return nil, usagef("the archive holds the mail of several accounts; choose with --source from:%s", list)
 	} else if len(c.sources) == 0 {
 		return all, nil
@@ -124,7 +128,7 @@ func (c *restoreCommand) choose(ctx context.Context, archive *catalog.Archive) (
 			matches = []string{text}
 		case len(matches) == 0:
 			return nil, usagef("--source %q matches none of the archive's sources:%s", text, list)
-		case len(usersOf(matches)) > 1:
+		case owners.several(matches):
 			return nil, usagef("--source %q matches several accounts; give a whole address:\n  %s", text, strings.Join(matches, "\n  "))
 		}
 		chosen = append(chosen, matches...)
@@ -140,12 +144,22 @@ func addressesOf(sources []extract.Source) []string {
 	return addresses
 }
 
-// usersOf returns the different users of those addresses that are IMAP accounts.
-func usersOf(addresses []string) (users []string) {
-	for _, text := range addresses {
-		if address, err := imapsync.ParseAddress(text); err == nil && !slices.Contains(users, address.User) {
-			users = append(users, address.User)
+// owners tells, by a source's address, whose mail it is.
+type owners map[string]string
+
+// ownersOf takes the mail on disk that the archive read itself for one person's, and each merged source on disk for another's.
+func ownersOf(folders []catalog.FolderStatus) owners {
+	found := owners{}
+	for _, f := range folders {
+		if address, err := imapsync.ParseAddress(f.Source); err == nil {
+			found[f.Source] = "user " + address.User
+		} else if f.Merged() {
+			found[f.Source] = f.Source
 		}
 	}
-	return users
+	return found
+}
+
+func (o owners) several(addresses []string) bool {
+	return slices.ContainsFunc(addresses, func(address string) bool { return o[address] != o[addresses[0]] })
 }
