@@ -49,7 +49,7 @@ func ParseAddress(text string) (Address, error) {
 	// A password may hold a slash, which hides the @ after it.
 	if user, _, found := strings.Cut(rest, "@"); found && strings.Contains(user, ":") || strings.Contains(authority[:at+1], ":") {
 		return Address{}, errors.New("a password in the address would show in the process list and the shell's history; " +
-			"leave it out, and use MAC_ARCHIVER_PASSWORD, --password-file or --password-command")
+			"leave it out, and use MAC_ARCHIVER_PASSWORD, --password-file or --password-command (for DEST, --dest-password-file and so on)")
 	}
 	if at < 1 {
 		return Address{}, fmt.Errorf("the address names no user; %w", errAddressForm)

@@ -47,7 +47,7 @@ of 77, 1 and 3 that an account ended with.`,
 		Example: `  mac-archiver batch accounts.csv --archive accounts
   mac-archiver batch accounts.csv --archive accounts --auth-user admin --password-file admin.txt
   mac-archiver batch accounts.csv --archive /shared/accounts --shard 0/16 --format csv > shard0.csv`,
-		Args: cobra.ExactArgs(1),
+		Args: wantArguments(cobra.ExactArgs(1), "name one list of accounts, such as accounts.csv"),
 		RunE: func(command *cobra.Command, arguments []string) error {
 			return c.execute(command.Context(), arguments[0])
 		},

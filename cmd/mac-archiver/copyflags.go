@@ -123,21 +123,30 @@ func parseDest(text string, mapping *copier.Mapping) (place destPlace, err error
 
 // check keeps one kind of store from being written into another, or among unrelated files.
 func (p destPlace) check(plain bool) error {
+	if parent := filepath.Dir(p.dir); !p.mbox && isMaildir(parent) {
+		return usagef("%s lies in a Maildir; write maildir:%s, and name a folder in it with --under", p.dir, parent)
+	}
 	entries, err := os.ReadDir(p.dir)
 	if errors.Is(err, fs.ErrNotExist) {
 		return nil
 	} else if err != nil {
 		return usagef("DEST must be a folder: %w", err)
 	}
-	isMaildir := slices.ContainsFunc(entries, func(entry fs.DirEntry) bool { return entry.Name() == "cur" && entry.IsDir() })
 	hasOthers := slices.ContainsFunc(entries, func(entry fs.DirEntry) bool { return !strings.HasPrefix(entry.Name(), ".") })
 	switch {
-	case p.mbox && isMaildir:
+	case slices.ContainsFunc(entries, func(entry fs.DirEntry) bool { return entry.Name() == "catalog.db" }):
+		return usagef("%s is an archive; name another folder as DEST", p.dir)
+	case p.mbox && isMaildir(p.dir):
 		return usagef("%s is a Maildir; write maildir:%[1]s", p.dir)
-	case plain && hasOthers && !isMaildir:
+	case plain && hasOthers && !isMaildir(p.dir):
 		return usagef("%s is neither empty nor a Maildir; name a new folder, or write mbox:%[1]s if it holds mbox files", p.dir)
 	}
 	return nil
+}
+
+func isMaildir(dir string) bool {
+	info, err := os.Stat(filepath.Join(dir, "cur"))
+	return err == nil && info.IsDir()
 }
 
 // beside returns the archive's folder, and the destination's if it is on disk.

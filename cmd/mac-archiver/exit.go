@@ -5,6 +5,8 @@ import (
 	"errors"
 	"fmt"
 
+	"github.com/spf13/cobra"
+
 	"github.com/mac-archiver/mac-archiver/catalog"
 	"github.com/mac-archiver/mac-archiver/extract/local"
 	"github.com/mac-archiver/mac-archiver/imapsync"
@@ -82,4 +84,14 @@ func outcome(code int) string {
 		return "interrupted"
 	}
 	return "failed"
+}
+
+// wantArguments says what is wanted where cobra would only count.
+func wantArguments(valid cobra.PositionalArgs, wanted string) cobra.PositionalArgs {
+	return func(command *cobra.Command, arguments []string) error {
+		if valid(command, arguments) != nil {
+			return usagef("%s", wanted)
+		}
+		return nil
+	}
 }

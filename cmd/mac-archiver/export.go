@@ -6,6 +6,8 @@ import (
 	"fmt"
 	"io"
 	"os"
+	"regexp"
+	"strings"
 	"sync/atomic"
 
 	"github.com/spf13/cobra"
@@ -15,6 +17,9 @@ import (
 	"github.com/mac-archiver/mac-archiver/internal/terminal"
 	"github.com/mac-archiver/mac-archiver/reports"
 )
+
+// otherPackage matches the names of packages that export cannot write, and would otherwise take for a folder's.
+var otherPackage = regexp.MustCompile(`(?i)\.(gz|bz2|tbz2?|xz|txz|zst|7z|rar)$`)
 
 func newExportCommand(a *app) *cobra.Command {
 	var (
@@ -51,6 +56,8 @@ standard output.
 		switch {
 		case target == "":
 			return usagef("name a folder, a .tar, a .tar.gz, a .zip or - with --to")
+		case otherPackage.MatchString(target) && !strings.HasSuffix(strings.ToLower(target), ".tar.gz"):
+			return usagef("export writes a .tar, a .tar.gz or a .zip; for a folder of that name, end it with /")
 		case target == "-" && term.IsTerminal(int(os.Stdout.Fd())):
 			return usagef("a tar is not for a terminal: redirect standard output, or name a file")
 		}

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"path/filepath"
 	"sync/atomic"
 
 	"github.com/spf13/cobra"
@@ -24,7 +25,7 @@ Merging an archive again brings it up to date, and an interrupted merge resumes.
 An archive that is damaged or in use is left out, and the others go on.`,
 		Example: `  mac-archiver merge accounts/*/ --archive everyone
   mac-archiver verify --archive everyone`,
-		Args: cobra.MinimumNArgs(1),
+		Args: wantArguments(cobra.MinimumNArgs(1), "name the archives to merge, such as accounts/*/"),
 	}
 	flags := addRunFlags(command.Flags())
 	command.RunE = func(command *cobra.Command, dirs []string) error {
@@ -67,6 +68,9 @@ func (a *app) merge(ctx context.Context, writer *catalog.Writer, dirs []string, 
 			// A pattern such as ROOT/* takes in the output too, from the second merge on.
 			continue
 		case err != nil:
+			if errors.Is(err, catalog.ErrNoArchive) {
+				err = fmt.Errorf("%w there; for those that batch made, write %s", catalog.ErrNoArchive, filepath.Join(dir, "*"))
+			}
 			part.Result, part.Error = "failed", err.Error()
 			failures = append(failures, fmt.Errorf("%s is not merged: %w", dir, err))
 		case merged.Changed:
@@ -78,6 +82,9 @@ func (a *app) merge(ctx context.Context, writer *catalog.Writer, dirs []string, 
 		if ctx.Err() != nil || errors.Is(err, catalog.ErrStorage) {
 			break
 		}
+	}
+	if len(summary.Parts) == 0 {
+		return usagef("an archive is not merged into itself; name the result with --archive")
 	}
 	return errors.Join(append(failures, ctx.Err())...)
 }

@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"log/slog"
+	"path/filepath"
 
 	"github.com/spf13/cobra"
 
@@ -63,6 +64,9 @@ func (c *migrateCommand) execute(ctx context.Context, arguments []string) error 
 	place, err := parseDest(arguments[1], &job.options.Mapping)
 	if err != nil {
 		return err
+	}
+	if source, err := filepath.Abs(arguments[0]); err == nil && source == place.dir {
+		return usagef("SOURCE and DEST are the same folder")
 	}
 	files := local.Options{Exclude: place.beside(job.dir), Names: reading.Names}
 	if job.source, err = openSource(ctx, arguments[0], c.imap, files, c.log); err == nil {

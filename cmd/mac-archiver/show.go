@@ -18,7 +18,7 @@ its forks, entries and resources, and the message that carried it. The ID is
 the first column of list.`,
 		Example: `  mac-archiver show 1
   mac-archiver show 1 --json`,
-		Args: cobra.ExactArgs(1),
+		Args: wantArguments(cobra.ExactArgs(1), "name one ID, from the first column of list"),
 		RunE: func(command *cobra.Command, arguments []string) error {
 			id, err := strconv.ParseInt(arguments[0], 10, 64)
 			if err != nil {

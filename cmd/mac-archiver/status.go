@@ -19,7 +19,7 @@ With --verbose it also lists the messages that are not stored because they hold
 no Mac file. With --quiet it prints nothing if all is well.`,
 		Example: `  mac-archiver status
   mac-archiver status --json`,
-		Args: cobra.NoArgs,
+		Args: wantArguments(cobra.NoArgs, "status takes no arguments; name the archive with --archive"),
 		RunE: func(command *cobra.Command, _ []string) error {
 			options := reports.StatusOptions{Style: a.style(), Unkept: a.verbose, OnlyProblems: a.quiet && !a.json}
 			return a.readArchive(command.Context(), func(archive *catalog.Archive) error {

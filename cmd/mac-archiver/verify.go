@@ -26,7 +26,7 @@ With --expect, it also proves that nothing recorded up to the run that printed
 that digest has been changed or removed.`,
 		Example: `  mac-archiver verify
   mac-archiver verify --expect "$(cat digest.txt)"`,
-		Args: cobra.NoArgs,
+		Args: wantArguments(cobra.NoArgs, "verify takes no arguments; name the archive with --archive"),
 		RunE: func(command *cobra.Command, _ []string) error {
 			digest := catalog.Hash(strings.ToLower(strings.TrimSpace(expect)))
 			if command.Flags().Changed("expect") && !digest.Valid() {
