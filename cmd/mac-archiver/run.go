@@ -1,6 +1,7 @@
 package main
 
 import (
+	"bufio"
 	"context"
 	"errors"
 	"fmt"
@@ -107,7 +108,10 @@ func (a *app) conclude(w io.Writer, s summary, metricsFile string, err error) er
 	if a.json {
 		err = supersede(err, terminal.NewJSONEncoder(w).Encode(s))
 	} else if !a.quiet || err != nil {
-		s.writeText(w)
+		// A digest that a full disk swallowed must not look like success.
+		out := bufio.NewWriter(w)
+		s.writeText(out)
+		err = supersede(err, out.Flush())
 	}
 	if metricsFile != "" {
 		err = supersede(err, writeMetrics(metricsFile, s.metrics()))
