@@ -7,6 +7,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/mac-archiver/mac-archiver/catalog"
 	"github.com/mac-archiver/mac-archiver/internal/copier"
 	"github.com/mac-archiver/mac-archiver/internal/mailgen"
 )
@@ -140,6 +141,17 @@ func TestReadBack(t *testing.T) {
 		wantNote(t, report, "different", 3, "so do the forks")
 		wantNote(t, report, "different", 5)
 		wantNote(t, report, "equivalent", 6, "2020-01-01")
+	}
+	archive, err := catalog.Open(t.Context(), m.archive)
+	must(t, err)
+	defer archive.Close()
+	var journalled []uint32
+	for problem, err := range archive.CopyProblems(t.Context()) {
+		must(t, err)
+		journalled = append(journalled, problem.UID)
+	}
+	if !slices.Equal(journalled, []uint32{3, 5}) {
+		t.Errorf("the journal names the UIDs %v, want those of the different copies", journalled)
 	}
 }
 
