@@ -158,12 +158,20 @@ func (l *lane) checkDate(p *parcel) error {
 	if !oddDate(p.sent.Received) || p.entry.At.UID == 0 {
 		return nil
 	}
-	return l.box.Peek(l.ctx, []catalog.Ref{p.entry.At}, l.writer.NewSpool, func(held Held) error {
-		if held.Received.Unix() != p.sent.Received.Unix() {
-			p.changes = append(p.changes, dateChanged(p.sent.Received, held.Received))
+	// Dovecot answers the first time from the file, and ever after from a cache in which 1968 is 2105.
+	stored := p.sent.Received
+	for range 2 {
+		if err := l.box.Peek(l.ctx, []catalog.Ref{p.entry.At}, l.writer.NewSpool, func(held Held) error {
+			stored = held.Received
+			return nil
+		}); err != nil {
+			return err
 		}
-		return nil
-	})
+	}
+	if stored.Unix() != p.sent.Received.Unix() {
+		p.changes = append(p.changes, dateChanged(p.sent.Received, stored))
+	}
+	return nil
 }
 
 // recover puts what did not arrive back at the head of the line, and goes on with one message at a time.
