@@ -41,7 +41,11 @@ func List(ctx context.Context, w io.Writer, archive *catalog.Archive, query cata
 	var lines lister
 	switch cmp.Or(style, Table) {
 	case Table:
-		lines = tableLister(out)
+		sources, err := archive.Sources(ctx)
+		if err != nil {
+			return 0, err
+		}
+		lines = tableLister(out, len(sources) > 1)
 	case JSON:
 		lines = jsonLister(out)
 	case CSV:
@@ -66,12 +70,17 @@ type lister struct {
 	flush func() error
 }
 
-func tableLister(w io.Writer) lister {
-	table := terminal.NewTable(w, columns("#ID", "NAME", "KIND", "CODES", "#DATA", "#RSRC", "DATE", "FORMAT", "STATUS", "FOLDER")...)
+func tableLister(w io.Writer, withSource bool) lister {
+	titles := columns("#ID", "NAME", "KIND", "CODES", "#DATA", "#RSRC", "DATE", "FORMAT", "STATUS", "FOLDER", "SOURCE")
+	if !withSource {
+		titles = titles[:len(titles)-1]
+	}
+	table := terminal.NewTable(w, titles...)
 	return lister{flush: table.Flush, add: func(f *catalog.File) error {
-		return table.Row(strconv.FormatInt(f.ID, 10), orDash(row.Name(f)), orDash(row.Kind(f)), orDash(row.Codes(f)),
+		cells := []string{strconv.FormatInt(f.ID, 10), orDash(row.Name(f)), orDash(row.Kind(f)), orDash(row.Codes(f)),
 			forkSize(f.Data), forkSize(f.Rsrc), orDash(row.When(f.Date(), time.DateOnly)), orDash(string(f.Mac.Format)),
-			string(f.Status), f.Message.Folder)
+			string(f.Status), f.Message.Folder, f.Message.Source}
+		return table.Row(cells[:len(titles)]...)
 	}}
 }
 
