@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -72,7 +73,7 @@ func (c *batchCommand) readList(path string) ([]accounts.Account, error) {
 	if err != nil {
 		return nil, fmt.Errorf("cannot read the list: %w", err)
 	}
-	list, err := accounts.Parse(data, accounts.Options{Encoding: c.encoding, UserOf: userOf})
+	list, err := accounts.Parse(data, accounts.Options{Encoding: c.encoding, UserOf: userOf, DestKey: destKey})
 	for _, note := range list.Notes {
 		c.log.Info(note)
 	}
@@ -97,6 +98,18 @@ func userOf(place string) (string, error) {
 		return address.User, err
 	}
 	return "", nil
+}
+
+// destKey ignores the case of the user, as most servers do, and whether TLS comes first.
+func destKey(dest string) string {
+	if address, err := imapsync.ParseAddress(dest); err == nil {
+		address.User = strings.ToLower(address.User)
+		_, account, _ := strings.Cut(address.String(), "://")
+		return account + "/" + address.Folder
+	}
+	// A dest that is at fault is reported when its row is prepared.
+	place, _ := parseDest(dest, &copier.Mapping{})
+	return cmp.Or(place.dir, dest)
 }
 
 func (c *batchCommand) prepare(ctx context.Context, task *accountTask, listDir string) error {

@@ -37,6 +37,8 @@ type Options struct {
 	Encoding string
 	// UserOf checks a source or destination and returns its user, or "" for a path. Its errors must not repeat the place.
 	UserOf func(place string) (string, error)
+	// DestKey is equal for two spellings of one destination. If it is nil, they are compared as written.
+	DestKey func(dest string) string
 }
 
 // Parse reads and checks a whole list. Its error names every faulty line.
@@ -54,7 +56,7 @@ func Parse(data []byte, options Options) (List, error) {
 		list.Notes = append(list.Notes, "ignoring columns: "+strings.Join(head.ignored, ", "))
 	}
 	var faults Faults
-	taken := claims{names: map[string]int{}, dests: map[string]int{}}
+	taken := claims{names: map[string]int{}, dests: map[string]int{}, destKey: options.DestKey}
 	for r, err := range head.rows(body) {
 		var account Account
 		if err == nil {
@@ -122,7 +124,10 @@ func (r row) secret(base column) (Secret, error) {
 }
 
 // claims maps what only one row may have to that row's line.
-type claims struct{ names, dests map[string]int }
+type claims struct {
+	names, dests map[string]int
+	destKey      func(string) string
+}
 
 func (c claims) add(account Account) error {
 	name := nameKey(account.Name)
@@ -130,11 +135,15 @@ func (c claims) add(account Account) error {
 		return fmt.Errorf("the name is already that of line %d (case does not count, and the default is the user): "+
 			"give each row its own in the name column", line)
 	}
+	dest := account.Dest
+	if dest != "" && c.destKey != nil {
+		dest = c.destKey(dest)
+	}
 	// A cell filled down by mistake would put one person's mail among another's, for good.
-	if line, taken := c.dests[account.Dest]; taken && account.Dest != "" {
+	if line, taken := c.dests[dest]; taken && dest != "" {
 		return fmt.Errorf("dest is already that of line %d: give each row its own, or its own folder there", line)
 	}
-	c.names[name], c.dests[account.Dest] = account.Line, account.Line
+	c.names[name], c.dests[dest] = account.Line, account.Line
 	return nil
 }
 
