@@ -9,6 +9,7 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"time"
 )
 
 // Folders returns the names of a user's folders in sorted order, as the disk has them.
@@ -62,7 +63,7 @@ func (s *Server) Messages(user, folder string) ([]Message, error) {
 			if err := errors.Join(readErr, err); err != nil {
 				return nil, err
 			}
-			messages = append(messages, Message{body, flagsOf(letters, keywords), info.ModTime().UTC(), uids[name]})
+			messages = append(messages, Message{body, flagsOf(letters, keywords), info.ModTime().UTC().Truncate(time.Second), uids[name]})
 		}
 	}
 	// Subtracting one puts the messages that have no UID yet last.

@@ -118,13 +118,15 @@ func TestLargeMailTakesConstantMemory(t *testing.T) {
 	pasted := "\n" + string(formNamed(t, "binhex-pasted").Raw)
 	double := string(formNamed(t, "double-empty-data").Raw)
 	dataAt := strings.LastIndex(double, "\r\n--=_mac--")
+	// Entities are sparse because each leaves a little garbage, which counts here like memory that is held.
+	markup := "<b>a &amp; b</b>" + strings.Repeat("<i>some words</i>", 10)
 	for name, message := range map[string]repeated{
 		"prose":                     {head: "\n", block: "An ordinary line: of text.\r\n", tail: pasted},
 		"one line":                  {head: "\n", block: "word ", tail: pasted},
 		"one line without a header": {block: "x", tail: pasted},
 		"one line of dashes":        {head: nested(1, "\n"), block: "-", tail: pasted},
 		"one quoted-printable line": {head: "Content-Transfer-Encoding: quoted-printable\n\n", block: "a=3Db ", tail: pasted},
-		"one line of markup":        {head: "Content-Type: text/html\n\n", block: "<b>a &amp; b</b>", tail: pasted},
+		"one line of markup":        {head: "Content-Type: text/html\n\n", block: markup, tail: pasted},
 		"a data half":               {head: double[:dataAt], block: strings.Repeat("AAEC", 19) + "\r\n", tail: double[dataAt:]},
 		"a data half on one line":   {head: double[:dataAt], block: "AAEC", tail: double[dataAt:]},
 	} {
