@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"time"
 
 	"github.com/mac-archiver/mac-archiver/catalog"
 )
@@ -93,7 +94,9 @@ func (l *lane) land(next *flight) error {
 		if l.flying, next = next, nil; landing == nil {
 			break
 		}
-		for i, result := range landing.Wait() {
+		results := landing.Wait()
+		l.check(l.checkDates(landing.parcels, results))
+		for i, result := range results {
 			p := landing.parcels[i]
 			if result.Err != nil {
 				mishaps = append(mishaps, mishap{p, result.Err})
@@ -142,7 +145,6 @@ func (l *lane) stored(p *parcel, result Stored) (err error) {
 	refused, flagsErr := l.addKeywords(result.Ref, without(storable, p.sent.Flags))
 	p.noteDropped(slices.Concat(without(p.listing.Flags, storable), refused, result.Dropped))
 	p.repairs &^= leaveKeywords
-	dateErr := l.checkDate(p)
 	err = l.arrive(p)
 	if result.Ref == (catalog.Ref{}) {
 		l.unplaced = append(l.unplaced, unplaced{p.entry.ID, p.bodyPrint.Hint, p.bodyPrint.OddHeader})
@@ -150,26 +152,34 @@ func (l *lane) stored(p *parcel, result Stored) (err error) {
 		l.listed, l.highest = append(l.listed, slotOf(result.Ref)), max(l.highest, result.Ref.UID)
 		l.validity = cmp.Or(l.validity, result.Ref.UIDValidity)
 	}
-	return cmp.Or(err, flagsErr, dateErr)
+	return cmp.Or(err, flagsErr)
 }
 
-// checkDate looks at a date that servers are known to change without a word.
-func (l *lane) checkDate(p *parcel) error {
-	if !oddDate(p.sent.Received) || p.entry.At.UID == 0 {
+// checkDates looks at those dates of a flight that servers are known to change without a word.
+func (l *lane) checkDates(parcels []*parcel, results []Stored) error {
+	var refs []catalog.Ref
+	for i, result := range results {
+		if result.Err == nil && result.Ref.UID != 0 && oddDate(parcels[i].sent.Received) {
+			refs = append(refs, result.Ref)
+		}
+	}
+	if len(refs) == 0 {
 		return nil
 	}
 	// Dovecot answers the first time from the file, and ever after from a cache in which 1968 is 2105.
-	stored := p.sent.Received
+	stored := map[catalog.Ref]time.Time{}
 	for range 2 {
-		if err := l.box.Peek(l.ctx, []catalog.Ref{p.entry.At}, l.writer.NewSpool, func(held Held) error {
-			stored = held.Received
+		if err := l.box.Peek(l.ctx, refs, l.writer.NewSpool, func(held Held) error {
+			stored[held.Ref] = held.Received
 			return nil
 		}); err != nil {
 			return err
 		}
 	}
-	if stored.Unix() != p.sent.Received.Unix() {
-		p.changes = append(p.changes, dateChanged(p.sent.Received, stored))
+	for i, p := range parcels {
+		if date, seen := stored[results[i].Ref]; seen && date.Unix() != p.sent.Received.Unix() {
+			p.changes = append(p.changes, dateChanged(p.sent.Received, date))
+		}
 	}
 	return nil
 }

@@ -94,7 +94,8 @@ func (g *generator) message(number int) Message {
 	if !g.InboxOnly && g.IntN(5) >= 2 {
 		m.Folder = Folders[1+g.IntN(len(Folders)-1)]
 	}
-	m.Date = time.Date(1994, time.January, 1, 9, 0, 0, 0, time.UTC).Add(time.Duration(number) * 97 * time.Minute)
+	// The dates start over after 18 years, so that none of a large mailbox lies in the future.
+	m.Date = time.Date(1994, time.January, 1, 9, 0, 0, 0, time.UTC).Add(time.Duration(number%100_000) * 97 * time.Minute)
 	m.Flags = flagSets[g.IntN(len(flagSets))]
 
 	var body bytes.Buffer

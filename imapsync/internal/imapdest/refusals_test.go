@@ -2,11 +2,13 @@ package imapdest_test
 
 import (
 	"errors"
+	"fmt"
 	"regexp"
 	"slices"
 	"strings"
 	"testing"
 
+	"github.com/mac-archiver/mac-archiver/catalog"
 	"github.com/mac-archiver/mac-archiver/imapsync"
 	"github.com/mac-archiver/mac-archiver/internal/copier"
 )
@@ -181,4 +183,23 @@ func TestFewerConnections(t *testing.T) {
 	m := newMigration(t, dest.start(t), boxes...)
 	m.run(copier.Counts{Copied: 300})
 	m.wantFolder("f", letters(50)...)
+}
+
+func TestOddDatesAreReadBackAFlightAtATime(t *testing.T) {
+	const count, clamped = 500, 321
+	mails := letters(count)
+	for i := range mails {
+		mails[i].date = "06-Feb-2140 06:28:15 +0000"
+	}
+	dest := &scripted{capabilities: batching, onAppend: func(m *mail) string {
+		if m.is(fmt.Sprint("number", clamped)) {
+			m.date = someDate
+		}
+		return ""
+	}}
+	report := migrateInbox(t, dest, mails...).run(copier.Counts{Copied: count - 1, Repaired: 1})
+	wantNote(t, report, copier.Kind(catalog.Repaired), clamped, "2140", "1995")
+	if fetches, appends := dest.count("FETCH"), dest.count("APPEND"); fetches > 2*appends {
+		t.Errorf("%d FETCH commands followed %d APPEND commands", fetches, appends)
+	}
 }
