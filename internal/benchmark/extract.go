@@ -13,17 +13,18 @@ import (
 
 func (b *bench) extract() error {
 	mail := mailgen.Options{Messages: b.scaled(10_000)}
-	var cold, first, again, download, downloadAgain series
+	var cold, first, wide, again, download, downloadAgain series
 	var mailbox mailgen.Mailbox
 	// Dovecot caches each structure that it parses, so every run has a new server, and times the crawl without and with that cache.
 	err := b.repeat(b.dir, func(dir string) error {
 		return withServer(mail, func(s *server) error {
 			mailbox = s.Mailbox
-			crawl := func(into *series, dir string) error {
-				return b.timeArchiver(into, dir, s.Files, "extract", account(s.link.Addr))
+			crawl := func(into *series, dir string, flags ...string) error {
+				return b.timeArchiver(into, dir, s.Files, append([]string{"extract", account(s.link.Addr)}, flags...)...)
 			}
 			return errors.Join(
 				s.number(), inScratch(b.dir, func(dir string) error { return crawl(&cold, dir) }),
+				inScratch(b.dir, func(dir string) error { return crawl(&wide, dir, "--connections", "8") }),
 				crawl(&first, dir), crawl(&again, dir),
 				b.timeDownload(&download, dir, s.link.Addr, mail.Messages), b.timeDownload(&downloadAgain, dir, s.link.Addr, mail.Messages))
 		})
@@ -35,6 +36,7 @@ func (b *bench) extract() error {
 	work := fmt.Sprintf("Extract %d messages (%s, of which %s carry Mac files)", mail.Messages, megabytes(mailbox.Bytes), megabytes(mailbox.MacBytes))
 	b.print(newRow(first, work).against("mbsync", download, 5).over("the wire", wire, 1.25))
 	b.print(newRow(cold, "The same, before Dovecot has cached any structure").against("mbsync", download, 5).over("the wire", wire, 1.25))
+	b.print(newRow(wide, "The same as the first, with `--connections 8`").against("mbsync", download, 5).over("the wire", wire, 1.25))
 	b.print(newRow(again, "The same again, nothing new").against("mbsync", downloadAgain, 3))
 	return nil
 }

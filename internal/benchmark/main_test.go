@@ -18,7 +18,7 @@ func TestEveryScenarioRuns(t *testing.T) {
 	if err := b.run(""); err != nil {
 		t.Fatal(err)
 	}
-	if rows := strings.Count(table.String(), " MB | "); rows != 11 {
+	if rows := strings.Count(table.String(), " MB | "); rows != 12 {
 		t.Errorf("%d rows:\n%s", rows, &table)
 	}
 }
