@@ -68,7 +68,7 @@ func (c *Conn) AppendAll(folder string, uploads []Upload, wanted func() bool) *A
 		args = append(args, upload.args()...)
 	}
 	if err := sent.write(args, wanted); err != nil {
-		_ = c.fail(err) // Wait reports it.
+		_ = c.failWrite(err) // Wait reports it.
 	}
 	return sent
 }

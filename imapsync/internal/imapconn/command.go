@@ -66,7 +66,7 @@ func (c *Conn) Send(args ...Arg) *Command {
 	defer c.sending.Unlock()
 	command := c.register()
 	if err := command.write(args); err != nil {
-		_ = c.fail(err) // Wait reports it.
+		_ = c.failWrite(err) // Wait reports it.
 	}
 	return command
 }

@@ -13,18 +13,21 @@ import (
 	"bufio"
 	"errors"
 	"fmt"
-	"io"
 	"net"
 	"slices"
 	"strings"
 	"sync"
+	"time"
 
 	"github.com/emersion/go-imap/v2/imapclient"
 
 	"github.com/mac-archiver/mac-archiver/catalog"
 )
 
-const bufferSize = 64 << 10
+const (
+	bufferSize    = 64 << 10
+	lastWordsWait = time.Second
+)
 
 // Conn is a logged-in connection. Any goroutine may send a command, and commands may be pipelined.
 type Conn struct {
@@ -130,7 +133,7 @@ func (c *Conn) fail(reason error) error {
 		c.failure = reason
 	case c.farewell != nil:
 		c.failure = fmt.Errorf("%w: %w", ErrLost, c.farewell)
-	case errors.Is(reason, io.EOF), errors.Is(reason, io.ErrUnexpectedEOF):
+	case hungUp(reason):
 		c.failure = fmt.Errorf("%w: the server hung up", ErrLost)
 	default:
 		c.failure = fmt.Errorf("%w: %w", ErrLost, reason)
@@ -138,6 +141,18 @@ func (c *Conn) fail(reason error) error {
 	c.socket.Close()
 	close(c.closed)
 	return c.failure
+}
+
+// failWrite is [Conn.fail] for a writer. After a hang-up it lets the reader finish first, since the server's reason
+// may still be unread.
+func (c *Conn) failWrite(reason error) error {
+	if hungUp(reason) && !errors.Is(reason, errLiteralSource) {
+		select {
+		case <-c.closed:
+		case <-time.After(lastWordsWait):
+		}
+	}
+	return c.fail(reason)
 }
 
 // receive reads one response.

@@ -3,10 +3,12 @@ package imapconn
 import (
 	"errors"
 	"fmt"
+	"io"
 	"regexp"
 	"slices"
 	"strconv"
 	"strings"
+	"syscall"
 	"time"
 	"unicode"
 )
@@ -25,6 +27,12 @@ var (
 	// ErrCrowded marks a server that wants fewer connections.
 	ErrCrowded = errors.New("the server allows no more connections")
 )
+
+// hungUp reports whether the server closed the connection. One that closes it with commands unread resets it.
+func hungUp(err error) bool {
+	return errors.Is(err, io.EOF) || errors.Is(err, io.ErrUnexpectedEOF) ||
+		errors.Is(err, syscall.ECONNRESET) || errors.Is(err, syscall.EPIPE)
+}
 
 // Refusal is a NO, BAD or BYE from the server.
 type Refusal struct {

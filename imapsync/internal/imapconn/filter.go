@@ -117,7 +117,7 @@ func (f *filter) Write(p []byte) (int, error) {
 	f.conn.trace.line("C", string(p))
 	_, _ = f.conn.out.Write(p) // Flush repeats the error.
 	if err := f.conn.out.Flush(); err != nil {
-		return 0, f.conn.fail(err)
+		return 0, f.conn.failWrite(err)
 	}
 	return len(p), nil
 }

@@ -131,7 +131,7 @@ func (c *Conn) authenticate(client starter, secret string) (*Reply, error) {
 		}
 		c.trace.line("C", hidden)
 		if err := c.writeLine(answer); err != nil {
-			return nil, c.fail(err)
+			return nil, c.failWrite(err)
 		}
 	}
 	return command.Wait()
