@@ -19,7 +19,7 @@ type batchResult struct {
 	ExitCode int `json:"exit_code"`
 	Accounts []struct {
 		Name, Outcome, Digest string
-		Seen, Files           int
+		Seen, Read, Files     int
 		Copies                struct {
 			Copied    int
 			Identical int `json:"verified_identical"`
@@ -123,6 +123,22 @@ func TestBatchRunsAccountsSideBySide(t *testing.T) {
 	})
 	org.gate.open()
 	run.wait(0)
+}
+
+func TestBatchRescanReadsEveryAccountAgainAndDoublesNoFile(t *testing.T) {
+	u := newUser(t)
+	org := newOrganisation(u, 3)
+	org.gate.open()
+	first := u.batch(0)
+	again := u.batch(0, "--rescan")
+	again.wantOutcomes(t, map[string]string{heldAccount: "done", "user01": "done", "user02": "done"})
+	for i, account := range again.Accounts {
+		if want := first.Accounts[i].Read; account.Read == 0 || account.Read != want || account.Files != 0 {
+			t.Errorf("want %d messages read again and no file added: %+v", want, account)
+		}
+	}
+	u.shell(`"$1" merge root/* --archive merged`, u.program)
+	org.wantFiles("merged", org.files)
 }
 
 func TestBatchMigratesTheRowsThatHaveADest(t *testing.T) {
