@@ -5,6 +5,7 @@ import (
 	"errors"
 	"log/slog"
 	"path/filepath"
+	"strings"
 
 	"github.com/spf13/cobra"
 
@@ -52,23 +53,14 @@ func (c *migrateCommand) execute(ctx context.Context, arguments []string) error 
 	if len(arguments) != 2 {
 		return usagef("name a SOURCE and a DEST, such as imaps://ann@old.example.org imaps://ann@new.example.org")
 	}
-	reading, err := c.read.options(c.log)
-	if err != nil {
-		return err
-	}
-	holdMemory()
-	job := migrateJob{dir: c.archiveDir(), sharedStorage: c.run.sharedStorage, watch: c.showProgress}
-	if job.options, err = c.copy.options(reading); err != nil {
-		return err
-	}
-	place, err := parseDest(arguments[1], &job.options.Mapping)
+	job, place, err := c.prepareCopy(arguments[1], c.read, c.copy, c.run)
 	if err != nil {
 		return err
 	}
 	if source, err := filepath.Abs(arguments[0]); err == nil && source == place.dir {
 		return usagef("SOURCE and DEST are the same folder")
 	}
-	files := local.Options{Exclude: place.beside(job.dir), Names: reading.Names}
+	files := local.Options{Exclude: place.beside(job.dir), Names: job.options.Extract.Names}
 	if job.source, err = openSource(ctx, arguments[0], c.imap, files, c.log); err == nil {
 		defer job.source.Close()
 		job.dest, err = place.open(ctx, c.imap, c.log)
@@ -87,6 +79,21 @@ func (c *migrateCommand) execute(ctx context.Context, arguments []string) error 
 	return c.conclude(c.stdout, summary, c.run.metricsFile, err)
 }
 
+// prepareCopy checks the flags and DEST of migrate or restore. It opens nothing.
+func (a *app) prepareCopy(dest string, read *readFlags, copying *copyFlags, run *runFlags) (job migrateJob, place destPlace, err error) {
+	reading, err := read.options(a.log)
+	if err != nil {
+		return job, place, err
+	}
+	holdMemory()
+	job = migrateJob{dir: a.archiveDir(), sharedStorage: run.sharedStorage, watch: a.showProgress}
+	if job.options, err = copying.options(reading); err != nil {
+		return job, place, err
+	}
+	place, err = parseDest(dest, &job.options.Mapping)
+	return job, place, err
+}
+
 // migrateJob copies one source to one destination, as one run of an archive.
 type migrateJob struct {
 	dir string
@@ -102,7 +109,7 @@ type migrateJob struct {
 func (j migrateJob) do(ctx context.Context) (*migrateSummary, error) {
 	summary := newMigrateSummary(j.dir)
 	summary.Sources, summary.Destination = []string{j.source.Address()}, j.dest.Address()
-	if j.source.Address() == j.dest.Address() && j.options.Mapping.Under == "" && j.options.Mapping.Renames == nil {
+	if sameAccount(j.source.Address(), j.dest.Address()) && j.options.Mapping.Under == "" && j.options.Mapping.Renames == nil {
 		err := usagef("SOURCE and DEST are the same account; to copy within it, say where to with --under or --map")
 		summary.end(ctx, err)
 		return summary, err
@@ -119,6 +126,12 @@ func (j migrateJob) do(ctx context.Context) (*migrateSummary, error) {
 		return supersede(found, err)
 	})
 	return summary, err
+}
+
+// sameAccount compares two addresses in their one spelling, which leaves out a default port. A server's plain port and
+// its TLS port lead to the same mail.
+func sameAccount(source, dest string) bool {
+	return strings.Replace(source, "imaps://", "imap://", 1) == strings.Replace(dest, "imaps://", "imap://", 1)
 }
 
 // copy is what migrate and restore share. It returns errProblems if something was left behind.

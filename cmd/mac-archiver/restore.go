@@ -54,16 +54,7 @@ func (c *restoreCommand) execute(ctx context.Context, arguments []string) error 
 	if len(arguments) != 1 {
 		return usagef("name one DEST: imaps://user@host, maildir:DIR or mbox:DIR")
 	}
-	reading, err := c.read.options(c.log)
-	if err != nil {
-		return err
-	}
-	holdMemory()
-	job := migrateJob{dir: c.archiveDir(), sharedStorage: c.run.sharedStorage, watch: c.showProgress}
-	if job.options, err = c.copy.options(reading); err != nil {
-		return err
-	}
-	place, err := parseDest(arguments[0], &job.options.Mapping)
+	job, place, err := c.prepareCopy(arguments[0], &c.read, c.copy, c.run)
 	if err != nil {
 		return err
 	}

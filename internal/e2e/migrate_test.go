@@ -73,6 +73,15 @@ func TestMigrateCatchesUp(t *testing.T) {
 	}
 }
 
+func TestMigrateRefusesToCopyAnAccountOntoItself(t *testing.T) {
+	u, server := newUser(t), dovecot.New(t, dovecot.Options{})
+	run := u.start("migrate", server.URL(dovecot.User), server.URL(dovecot.User), "--allow-plaintext")
+	run.wait(2)
+	if !strings.Contains(run.stderr.String(), "the same account") {
+		t.Errorf("the error does not name the cause: %s", run.stderr.String())
+	}
+}
+
 func TestMigrateDeletesNothing(t *testing.T) {
 	u := newUser(t)
 	source, dest := twoServers(t)
