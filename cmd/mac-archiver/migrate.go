@@ -5,7 +5,6 @@ import (
 	"errors"
 	"log/slog"
 	"path/filepath"
-	"strings"
 
 	"github.com/spf13/cobra"
 
@@ -109,7 +108,7 @@ type migrateJob struct {
 func (j migrateJob) do(ctx context.Context) (*migrateSummary, error) {
 	summary := newMigrateSummary(j.dir)
 	summary.Sources, summary.Destination = []string{j.source.Address()}, j.dest.Address()
-	if sameAccount(j.source.Address(), j.dest.Address()) && j.options.Mapping.Under == "" && j.options.Mapping.Renames == nil {
+	if copier.SameAccount(j.source.Address(), j.dest.Address()) && j.options.Mapping.Under == "" && j.options.Mapping.Renames == nil {
 		err := usagef("SOURCE and DEST are the same account; to copy within it, say where to with --under or --map")
 		summary.end(ctx, err)
 		return summary, err
@@ -126,12 +125,6 @@ func (j migrateJob) do(ctx context.Context) (*migrateSummary, error) {
 		return supersede(found, err)
 	})
 	return summary, err
-}
-
-// sameAccount compares two addresses in their one spelling, which leaves out a default port. A server's plain port and
-// its TLS port lead to the same mail.
-func sameAccount(source, dest string) bool {
-	return strings.Replace(source, "imaps://", "imap://", 1) == strings.Replace(dest, "imaps://", "imap://", 1)
 }
 
 // copy is what migrate and restore share. It returns errProblems if something was left behind.

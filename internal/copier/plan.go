@@ -64,11 +64,17 @@ func listAll(ctx context.Context, sources []extract.Source, destination Destinat
 	})
 	err := group.Wait()
 	for i, list := range lists {
-		if _, restoring := list.Source.(*archived); !restoring && list.Address() == destination.Address() {
+		if _, restoring := list.Source.(*archived); !restoring && SameAccount(list.Address(), destination.Address()) {
 			lists[i].leaveTargets(mapping, layout)
 		}
 	}
 	return lists, layout, err
+}
+
+// SameAccount compares two addresses in their one spelling, which leaves out a default port. A server's plain port and
+// its TLS port lead to the same mail.
+func SameAccount(source, dest string) bool {
+	return strings.Replace(source, "imaps://", "imap://", 1) == strings.Replace(dest, "imaps://", "imap://", 1)
 }
 
 // leaveTargets keeps a copy within one account from copying its own copies, one level deeper with every run.

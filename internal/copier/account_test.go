@@ -1,9 +1,10 @@
-package main
+package copier_test
 
 import (
 	"testing"
 
 	"github.com/mac-archiver/mac-archiver/imapsync"
+	"github.com/mac-archiver/mac-archiver/internal/copier"
 )
 
 func TestAnAccountIsTheSameWithAndWithoutTLS(t *testing.T) {
@@ -21,7 +22,7 @@ func TestAnAccountIsTheSameWithAndWithoutTLS(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		if got := sameAccount(source, address.String()); got != want {
+		if got := copier.SameAccount(source, address.String()); got != want {
 			t.Errorf("%s and %s: the same is %v, want %v", source, dest, got, want)
 		}
 	}
