@@ -117,7 +117,10 @@ func (f *filter) Write(p []byte) (int, error) {
 	f.conn.trace.line("C", string(p))
 	_, _ = f.conn.out.Write(p) // Flush repeats the error.
 	if err := f.conn.out.Flush(); err != nil {
-		return 0, f.conn.failWrite(err)
+		err = f.conn.failWrite(err)
+		// On this error go-imap closes the channels that its reader sends on, so the reader must have ended.
+		<-f.conn.client.Closed()
+		return 0, err
 	}
 	return len(p), nil
 }
